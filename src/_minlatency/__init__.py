@@ -1,0 +1,1 @@
+"""Private support shared by `mlp`, `iterpca` and `treedp`: array types and compilation."""

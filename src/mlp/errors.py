@@ -1,0 +1,25 @@
+"""The exception and the warning for bad input, and a helper for their messages."""
+
+from collections.abc import Sequence
+
+
+class InputError(ValueError):
+    """The input is invalid, infeasible or past a stated limit. The message names the cause."""
+
+
+class InputWarning(UserWarning):
+    """The input holds something that the model ignores, such as capacities."""
+
+
+class NotApplicableError(InputError):
+    """One method cannot take this input, though others can; `compare` lists it as skipped."""
+
+
+def listing(labels: Sequence[object], most: int = 10) -> str:
+    """Name the first few labels and count the rest: ``'a', 'b' and 7 more``."""
+    names = [repr(label) for label in labels[:most]]
+    if len(labels) > most:
+        names.append(f"{len(labels) - most} more")
+    if len(names) < 2:
+        return "".join(names)
+    return f"{', '.join(names[:-1])} and {names[-1]}"

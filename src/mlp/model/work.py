@@ -1,0 +1,165 @@
+"""The part of an instance that replanning changes: the root, the stops and their values."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from _minlatency.arrays import Ints, Numbers
+from mlp.errors import InputError, listing
+from mlp.model.labels import Labels
+from mlp.model.numbers import to_number, to_numbers
+from mlp.model.world import World
+
+Stops: TypeAlias = Iterable[Hashable] | Mapping[Any, Hashable] | None
+Values: TypeAlias = float | str | Mapping[Any, Any] | Sequence[Any] | Numbers | None
+
+
+@dataclass(frozen=True)
+class PerNode:
+    """A raw value for each node."""
+
+    values: Sequence[Any] | Numbers
+
+
+# How stops get a value, in a form that does not depend on their order: one for all, one for
+# each node, or one for each stop's label.
+Rule: TypeAlias = float | PerNode | dict[Hashable, Any]
+
+
+@dataclass(frozen=True)
+class Listed:
+    """Stops that the user listed."""
+
+    labels: Labels
+    node: Ints
+
+
+@dataclass(frozen=True)
+class Request:
+    """The work as it was asked for, which `Instance.replace` amends."""
+
+    root: int
+    listed: Listed | None
+    weight: Rule
+    service: Rule
+    drop_unreachable: bool
+
+
+@dataclass(frozen=True)
+class Work:
+    """The stops to serve, with one entry for each in every array."""
+
+    root: int
+    labels: Labels
+    node: Ints
+    weight: Numbers
+    service: Numbers
+    dropped: Labels
+    root_weight: float  # The root's reward in orienteering, unless it is a listed stop.
+
+
+def list_stops(world: World, stops: Stops) -> Listed | None:
+    """Resolve `stops=`: a list of nodes, or a mapping from a stop's label to its node."""
+    if stops is None:
+        return None
+    if isinstance(stops, str | bytes) or not isinstance(stops, Iterable):
+        raise InputError(f"stops must be a list of nodes or a mapping, not {stops!r}")
+    if isinstance(stops, Mapping):
+        nodes = [world.labels.index(node, f"stop {stop!r}: node") for stop, node in stops.items()]
+        return Listed(Labels.checked(stops, "stop"), np.array(nodes, np.int64))
+    nodes = [world.labels.index(node, "stop") for node in stops]
+    if isinstance(stops, Set):  # A set's order can change from one run to the next.
+        nodes.sort()
+    node = np.array(nodes, np.int64)
+    return Listed(Labels.checked(world.labels.take(node), "stop"), node)
+
+
+def to_rule(world: World, listed: Listed | None, values: Any, what: str) -> Rule:
+    """Resolve `node_weight=` or `service_time=`."""
+    if isinstance(values, str):
+        if values not in world.attributes:
+            known = listing(list(world.attributes)) or "none"
+            raise InputError(f"{what}: nodes have no attribute {values!r}; they have {known}")
+        return PerNode(world.attributes[values])
+    if hasattr(values, "items"):  # A mapping, or a pandas Series by its index.
+        return _rule_from_mapping(world, listed, dict(values.items()), what)
+    if not isinstance(values, Iterable) or getattr(values, "ndim", 1) == 0:
+        return to_number(values, what)
+    if isinstance(values, Set) or getattr(values, "ndim", 1) != 1:
+        raise InputError(f"{what} must be a number, a mapping, a name or a flat sequence")
+    column = values.copy() if isinstance(values, np.ndarray) else list(values)
+    labels, kind = (world.labels, "nodes") if listed is None else (listed.labels, "stops")
+    if len(column) != len(labels):
+        raise InputError(f"{what} has {len(column)} values for {len(labels)} {kind}")
+    return PerNode(column) if listed is None else dict(zip(labels.to_list(), column, strict=True))
+
+
+def _rule_from_mapping(
+    world: World, listed: Listed | None, mapping: dict[Hashable, Any], what: str
+) -> Rule:
+    if listed is not None:
+        for label in mapping:
+            if listed.labels.find(label) is None:
+                world.labels.index(label, f"{what}: key", "a stop or a node")
+        return mapping
+    column: list[Any] = [0] * len(world.labels)
+    for label, value in mapping.items():
+        column[world.labels.index(label, f"{what}: key")] = value
+    return PerNode(column)
+
+
+def resolve(world: World, request: Request) -> Work:
+    """Find the stops and check their values."""
+    if request.listed is None:
+        node = np.delete(np.arange(len(world.labels)), request.root)
+        labels = world.labels.subset(node)
+    else:
+        node, labels = request.listed.node, request.listed.labels
+    weight = _apply(request.weight, labels, node, "weight")
+    kept = np.flatnonzero(weight > 0) if request.listed is None else np.arange(len(node))
+    served = np.ones(len(kept), bool)
+    if request.drop_unreachable:
+        root = np.array([request.root])
+        served = world.network.reachable(root, node[kept])
+        served &= world.network.reachable(root, node[kept], backwards=True)
+    dropped, kept = labels.subset(kept[~served]), kept[served]
+    labels, node = labels.subset(kept), node[kept]
+    service = _apply(request.service, labels, node, "service time")
+    root_weight = _root_weight(world, request)
+    return Work(request.root, labels, node, weight[kept], service, dropped, root_weight)
+
+
+def _apply(rule: Rule, labels: Labels, node: Ints, what: str) -> Numbers:
+    values: Any
+    if isinstance(rule, dict):
+        missing = [label for label in labels.to_list() if label not in rule]
+        if missing:
+            raise InputError(f"no {what} is given for stop {listing(missing)}")
+        values = [rule[label] for label in labels.to_list()]
+    elif not isinstance(rule, PerNode):
+        return np.full(len(node), rule)
+    elif isinstance(rule.values, np.ndarray):
+        values = rule.values[node]
+    else:
+        values = [rule.values[index] for index in node.tolist()]
+    if not len(node):
+        return np.zeros(0, np.int64)
+    numbers = to_numbers(values, lambda index: f"the {what} of {labels[index]!r}")
+    if numbers.ndim != 1:
+        raise InputError(f"the {what} of {labels[0]!r} is not a number: {values[0]!r}")
+    return numbers
+
+
+def _root_weight(world: World, request: Request) -> float:
+    """A root needs no weight, but one that it has must be valid."""
+    rule = request.weight
+    if request.listed is not None or isinstance(rule, dict):
+        return 0
+    value = rule.values[request.root] if isinstance(rule, PerNode) else rule
+    if value is None or (isinstance(value, str) and not value.strip()):
+        return 0
+    label = world.labels[request.root]
+    weight: float = to_numbers([value], lambda _: f"the weight of {label!r}").item()
+    return weight

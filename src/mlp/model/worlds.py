@@ -1,0 +1,251 @@
+"""Check a graph, edge arrays, a matrix or points, and turn them into a `World`."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from _minlatency.arrays import Floats, Ints, as_floats
+from mlp import limits
+from mlp.errors import InputError, listing
+from mlp.model.labels import Labels, plain
+from mlp.model.numbers import to_numbers
+from mlp.model.world import World
+from mlp.networks import points as geometry
+from mlp.networks.graph import GraphNetwork
+from mlp.networks.matrix import MatrixNetwork
+
+_METRICS = {
+    "euclidean": geometry.EUCLIDEAN,
+    "manhattan": geometry.MANHATTAN,
+    "haversine": geometry.HAVERSINE,
+}
+ROUNDINGS = {"exact": geometry.EXACT, "floor": geometry.FLOOR, "tsplib": geometry.NEAREST}
+
+
+def choose(options: dict[str, int], name: object, what: str) -> int:
+    """Return the option called `name`, or refuse it and list the others."""
+    if not isinstance(name, str) or name not in options:
+        raise InputError(f"unknown {what} {name!r}; the choices are {listing(list(options))}")
+    return options[name]
+
+
+def graph_network(
+    labels: Labels, sources: Ints, targets: Ints, lengths: Any, *, directed: bool
+) -> GraphNetwork:
+    """Check the lengths of edges whose ends are indices into `labels`."""
+    limits.check_node_count(len(labels))
+
+    def describe(edge: int) -> str:
+        return f"the length of edge {labels[sources[edge]]!r}-{labels[targets[edge]]!r}"
+
+    checked = to_numbers(lengths, describe) if len(sources) else np.zeros(0, np.int64)
+    if checked.shape != sources.shape:
+        raise InputError(f"there are {len(sources)} edges, but lengths of shape {checked.shape}")
+    return GraphNetwork(len(labels), sources, targets, checked, directed=directed)
+
+
+def world_of_graph(graph: Any, weight: str | None) -> World:
+    """Take any networkx graph; nodes keep its order, and their `x` and `y` serve for drawing."""
+    if not hasattr(graph, "is_directed"):
+        raise InputError(f"expected a networkx graph, not {type(graph).__name__}")
+    labels = Labels([plain(node) for node in graph])
+    index = {node: position for position, node in enumerate(graph)}
+    edges = list(graph.edges(data=True))
+    sources = np.array([index[source] for source, _, _ in edges], np.int64)
+    targets = np.array([index[target] for _, target, _ in edges], np.int64)
+    lengths = [1 if weight is None else data.get(weight) for _, _, data in edges]
+    if edges and all(length is None for length in lengths):
+        source, target, data = edges[0]
+        raise InputError(
+            f"edge {source!r}-{target!r} has no length: no edge has the attribute {weight!r}"
+            f" (this one has {listing(list(data)) or 'none'}); weight=None counts 1 for each edge"
+        )
+    network = graph_network(labels, sources, targets, lengths, directed=graph.is_directed())
+    records = [data for _, data in graph.nodes(data=True)]
+    names = dict.fromkeys(name for data in records for name in data)
+    attributes = {name: [data.get(name) for data in records] for name in names}
+    crs = str(graph.graph.get("crs", "")).lower()
+    geographic = "4326" in crs or "longlat" in crs
+    return World(network, labels, attributes, drawing_coordinates(attributes), geographic)
+
+
+def drawing_coordinates(attributes: dict[str, list[Any]]) -> Floats | None:
+    """Read the attributes `x` and `y`, or `pos`. They serve only to draw, so none is refused."""
+    pairs: Iterable[Any]
+    if "x" in attributes and "y" in attributes:
+        pairs = zip(attributes["x"], attributes["y"], strict=True)
+    elif "pos" in attributes:
+        pairs = attributes["pos"]
+    else:
+        return None
+    return np.array([_drawable(pair) for pair in pairs]).reshape(-1, 2)
+
+
+def _drawable(pair: Any) -> tuple[float, float]:
+    try:
+        return float(pair[0]), float(pair[1])
+    except (TypeError, ValueError, LookupError, OverflowError):
+        return np.nan, np.nan
+
+
+def world_of_edges(
+    sources: Any, targets: Any, lengths: Any, root: Hashable, directed: bool
+) -> World:
+    """Take edge arrays. Integer nodes are in rising order, others in order of appearance."""
+    sources, targets = _column(sources, "sources"), _column(targets, "targets")
+    if len(sources) != len(targets):
+        raise InputError(f"there are {len(sources)} sources but {len(targets)} targets")
+    lengths = _column(lengths, "lengths")
+    if len(lengths) != len(sources):
+        raise InputError(f"there are {len(sources)} edges but {len(lengths)} lengths")
+    if len(sources):
+        labels, tails, heads = number_nodes(sources, targets)
+    else:
+        labels, tails, heads = Labels([plain(root)]), np.zeros(0, np.int64), np.zeros(0, np.int64)
+    return World(graph_network(labels, tails, heads, lengths, directed=directed), labels)
+
+
+def _column(values: Any, what: str) -> Any:
+    if hasattr(values, "to_numpy"):
+        values = values.to_numpy()
+    if isinstance(values, np.ndarray) and values.ndim == 1:
+        return values
+    if isinstance(values, str | np.ndarray) or not isinstance(values, Iterable):
+        raise InputError(f"{what} must be a flat sequence with one entry for each edge")
+    return list(values)
+
+
+def number_nodes(sources: Sequence[Any], targets: Sequence[Any]) -> tuple[Labels, Ints, Ints]:
+    """Return the labels that the edges mention, and each edge's ends as indices."""
+    if _all_int64(sources) and _all_int64(targets):
+        ends = np.concatenate([np.asarray(sources, np.int64), np.asarray(targets, np.int64)])
+        distinct, indices = np.unique(ends, return_inverse=True)
+        return Labels(distinct), indices[: len(sources)], indices[len(sources) :]
+    index: dict[Hashable, int] = {}
+    pairs = np.empty((2, len(sources)), np.int64)
+    for edge, both in enumerate(zip(sources, targets, strict=True)):
+        for side, node in enumerate(both):
+            if not isinstance(node, Hashable) or _is_missing(node):
+                raise InputError(f"edge {edge} (counting from 0) has {node!r} for a node")
+            pairs[side, edge] = index.setdefault(node, len(index))
+    return Labels([plain(node) for node in index]), pairs[0], pairs[1]
+
+
+def _is_missing(node: object) -> bool:
+    is_nan = isinstance(node, float | np.floating) and np.isnan(node)
+    return node is None or bool(is_nan) or type(node).__name__ == "NAType"
+
+
+def _all_int64(values: Sequence[Any]) -> bool:
+    if isinstance(values, np.ndarray) and values.dtype.kind != "O":
+        return values.dtype.kind in "iu" and values.max() < 2**63
+    return all(isinstance(value, int | np.integer) and abs(value) < 2**63 for value in values)
+
+
+def world_of_matrix(distances: Any, labels: Iterable[Hashable] | None) -> World:
+    """Take a square matrix, dense or sparse, or a pandas frame whose columns match its index."""
+    if hasattr(distances, "tocoo"):
+        return _world_of_sparse(distances, labels)
+    if hasattr(distances, "columns"):
+        labels = list(distances.index) if labels is None else labels
+        distances = _in_row_order(distances)
+    size = _row_count(distances, "distances")
+    limits.check_table_size(size)
+    _check_row_lengths(distances, size, "the distance matrix must be square")
+    named = _labels_for(labels, size)
+
+    def describe(entry: int) -> str:
+        return f"the distance from {named[entry // size]!r} to {named[entry % size]!r}"
+
+    checked = to_numbers(distances, describe, allow_inf=True)
+    if checked.ndim != 2:
+        raise InputError(f"the distance matrix must be square, not of shape {checked.shape}")
+    return World(MatrixNetwork(checked), named)
+
+
+def _in_row_order(frame: Any) -> Any:
+    """Match a frame's columns to its rows by label, or by the label's text."""
+    rows, columns = Labels.checked(frame.index, "row"), Labels.checked(frame.columns, "column")
+    order = [columns.find_by_text(label) for label in rows.to_list()]
+    if None in order:
+        raise InputError(f"the frame has a row {rows[order.index(None)]!r} but no such column")
+    if len(columns) != len(rows):
+        raise InputError(f"the frame has {len(rows)} rows but {len(columns)} columns")
+    return frame.to_numpy()[:, order]
+
+
+def _world_of_sparse(matrix: Any, labels: Iterable[Hashable] | None) -> World:
+    """As in scipy's csgraph, the stored entries are the arcs of a graph, stored zeros included."""
+    size = matrix.shape[0]
+    if matrix.shape != (size, size) or size == 0:
+        raise InputError(f"the distance matrix must be square, not of shape {matrix.shape}")
+    limits.check_node_count(size)
+    arcs, named = matrix.tocoo(copy=True), _labels_for(labels, size)
+    arcs.sum_duplicates()
+    allowed = arcs.data != np.inf
+    sources, targets = arcs.row[allowed].astype(np.int64), arcs.col[allowed].astype(np.int64)
+    return World(graph_network(named, sources, targets, arcs.data[allowed], directed=True), named)
+
+
+def world_of_points(
+    points: Any, labels: Iterable[Hashable] | None, metric: str, rounding: str | None
+) -> World:
+    """Take one row of coordinates for each node, in any number of dimensions."""
+    metric_code = choose(_METRICS, metric, "metric")
+    rounding_code = choose(ROUNDINGS, "exact" if rounding is None else rounding, "rounding")
+    size = _row_count(points, "points")
+    limits.check_node_count(size)
+    dimensions = _row_count(points[0], "each point")
+    _check_row_lengths(points, dimensions, "every point needs the same number of coordinates")
+    named = _labels_for(labels, size)
+
+    def describe(entry: int) -> str:
+        return f"coordinate {entry % dimensions + 1} of {named[entry // dimensions]!r}"
+
+    position = as_floats(to_numbers(points, describe, allow_negative=True))
+    if position.ndim != 2:
+        raise InputError(f"points must have one row for each node, not shape {position.shape}")
+    if metric_code != geometry.HAVERSINE:
+        drawn = position[:, :2] if dimensions > 1 else np.pad(position, [(0, 0), (0, 1)])
+        return World(geometry.PointNetwork(position, metric_code, rounding_code), named, {}, drawn)
+    _check_degrees(position, named)
+    network = geometry.PointNetwork(np.radians(position), metric_code, rounding_code)
+    return World(network, named, {}, position[:, ::-1], geographic=True)
+
+
+def _check_degrees(position: Floats, labels: Labels) -> None:
+    if position.shape[1] != 2:
+        raise InputError('metric "haversine" takes points as (latitude, longitude)')
+    outside = np.flatnonzero(np.any(np.abs(position) > (90, 360), axis=1))
+    if len(outside):
+        raise InputError(
+            f"{labels[outside[0]]!r} is at {tuple(position[outside[0]].tolist())},"
+            " which is no (latitude, longitude) in degrees"
+        )
+
+
+def _row_count(rows: Any, what: str) -> int:
+    is_array = isinstance(rows, np.ndarray) and rows.ndim > 0
+    if isinstance(rows, str) or not (is_array or isinstance(rows, Sequence)) or not len(rows):
+        raise InputError(f"{what} must be a sequence or an array that is not empty")
+    return len(rows)
+
+
+def _check_row_lengths(rows: Any, expected: int, rule: str) -> None:
+    uniform = isinstance(rows, np.ndarray) and rows.dtype.kind != "O"
+    for number, row in enumerate(np.asarray(rows)[:1] if uniform else rows):
+        found = _row_count(row, f"{rule}, so row {number}")
+        if found != expected:
+            raise InputError(f"{rule}, but row {number} has {found} entries, not {expected}")
+
+
+def _labels_for(labels: Iterable[Hashable] | None, size: int) -> Labels:
+    if labels is None:
+        return Labels(np.arange(size))
+    if not isinstance(labels, Iterable):
+        raise InputError(f"labels must be a sequence, not {labels!r}")
+    named = Labels.checked(labels, "label")
+    if len(named) != size:
+        raise InputError(f"there are {len(named)} labels for {size} nodes")
+    return named

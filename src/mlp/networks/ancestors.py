@@ -1,0 +1,80 @@
+"""Distances and paths in a rooted tree, by lowest common ancestors in O(1)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from _minlatency.arrays import Floats, Ints, Ints32, as_ints
+from _minlatency.jit import borrowing_kernel
+
+
+class Ancestors(NamedTuple):
+    """In preorder, the common ancestor of places p < q is the least of parent[p + 1 … q]."""
+
+    least_parent: Ints32  # least_parent[k, p] is the least of parent[p : p + 2**k].
+    level: Ints32  # level[span] = ⌊log₂ span⌋.
+    depth: Floats
+
+
+def index_ancestors(parent: Ints, depth: Floats) -> Ancestors:
+    """Build the sparse table of a tree in preorder: O(n log n) time and memory."""
+    size = len(parent)
+    least_parent = np.empty((size.bit_length(), size), np.int32)
+    least_parent[0] = parent
+    level = np.zeros(size + 1, np.int32)
+    for k in range(1, len(least_parent)):
+        half, below = 1 << (k - 1), least_parent[k - 1]
+        least_parent[k, -half:] = below[-half:]
+        np.minimum(below[:-half], below[half:], out=least_parent[k, :-half])
+        level[1 << k : 2 << k] = k
+    return Ancestors(least_parent, level, depth)
+
+
+@borrowing_kernel
+def common_ancestor(ancestors: Ancestors, one: int, other: int) -> int:
+    """Return the lowest place above, or at, both places."""
+    if one == other:
+        return one
+    first, last = min(one, other) + 1, max(one, other)
+    k = ancestors.level[last - first + 1]
+    return int(
+        min(ancestors.least_parent[k, first], ancestors.least_parent[k, last + 1 - (1 << k)])
+    )
+
+
+@borrowing_kernel
+def tree_distance(ancestors: Ancestors, one: int, other: int) -> float:
+    """Return the length of the path between two places."""
+    depth = ancestors.depth
+    fork = depth[common_ancestor(ancestors, one, other)]
+    return float((depth[one] - fork) + (depth[other] - fork))
+
+
+def tree_legs(ancestors: Ancestors, sources: Ints, targets: Ints) -> Floats:
+    """Return the distance from each source place to its target."""
+    lengths = np.empty(len(sources))
+    _fill_legs(ancestors, as_ints(sources), as_ints(targets), lengths)
+    return lengths
+
+
+@borrowing_kernel
+def _fill_legs(ancestors: Ancestors, sources: Ints, targets: Ints, lengths: Floats) -> None:
+    for leg in range(len(sources)):
+        lengths[leg] = tree_distance(ancestors, sources[leg], targets[leg])
+
+
+def tree_walk(parent: Ints, places: Ints) -> Ints:
+    """Return every place passed on the way through `places`."""
+    above, wanted = parent.tolist(), places.tolist()
+    walk = wanted[:1]
+    for target in wanted[1:]:
+        here, descent = walk[-1], []
+        while here != target:  # The later place in preorder cannot be the common ancestor.
+            if here > target:
+                here = above[here]
+                walk.append(here)
+            else:
+                descent.append(target)
+                target = above[target]
+        walk.extend(reversed(descent))
+    return as_ints(walk)

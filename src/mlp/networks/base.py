@@ -1,0 +1,47 @@
+"""What every kind of network answers."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from _minlatency.arrays import Bools, Floats, Ints, Numbers
+
+
+class Network(ABC):
+    """Distances between nodes 0 … size − 1. A node is at distance 0 from itself."""
+
+    size: int
+    symmetric: bool
+    integer_typed: bool  # The lengths came as integers, or are rounded to integers.
+    whole: bool  # Every finite distance is a whole number, whatever its type.
+
+    @abstractmethod
+    def legs(self, sources: Ints, targets: Ints) -> Numbers:
+        """Return the distance from each source to its target; inf where there is no way."""
+
+    @abstractmethod
+    def table(self, sources: Ints, targets: Ints) -> Floats:
+        """Return a new array of the distances from every source (row) to every target."""
+
+    @abstractmethod
+    def horizon(self, leg_count: int) -> float:
+        """Bound the length of a sensible route of `leg_count` legs."""
+
+    @abstractmethod
+    def longest(self) -> tuple[int, int, float]:
+        """Return the ends and length of the longest edge or leg, to name it in a message."""
+
+    def reachable(self, starts: Ints, nodes: Ints, *, backwards: bool = False) -> Bools:
+        """Tell which of `nodes` a route through `nodes` can reach from a start (or lead to one)."""
+        return np.ones(len(nodes), bool)
+
+    def walk(self, nodes: Ints) -> Ints:
+        """Return every node passed on the way through `nodes`, in order."""
+        moved = np.ones(len(nodes), bool)
+        moved[1:] = nodes[1:] != nodes[:-1]
+        return nodes[moved]
+
+
+def is_whole(values: Numbers) -> bool:
+    """Tell whether every finite entry is a whole number."""
+    return values.dtype.kind == "i" or bool(np.all(values == np.floor(values)))

@@ -1,0 +1,142 @@
+"""Dijkstra's search, stopped as soon as its targets are settled.
+
+scipy's search visits the whole graph and works in floats. Pricing a route takes one short search
+for each leg, and integer lengths must add up exactly, so this one costs only what it visits.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from _minlatency.arrays import Bools, Floats, Ints, Numbers
+from _minlatency.jit import borrowing_kernel
+
+
+class Adjacency(NamedTuple):
+    """The arcs out of node v are first[v] … first[v + 1] − 1."""
+
+    first: Ints
+    head: Ints
+    length: Numbers
+
+
+class Workspace(NamedTuple):
+    """The state of one search, reused so that the next need not clear it."""
+
+    distance: Numbers
+    previous: Ints
+    stamp: Ints  # The number of the last search that reached each node.
+    wanted: Bools  # The targets of the current search.
+    heap_key: Numbers
+    heap_node: Ints
+    searches: Ints  # One entry: the number of the current search.
+
+
+def new_workspace(graph: Adjacency) -> Workspace:
+    """Allocate the state for searches in `graph`."""
+    size, entries = len(graph.first) - 1, len(graph.head) + 1
+    return Workspace(
+        distance=np.empty(size, graph.length.dtype),
+        previous=np.empty(size, np.int64),
+        stamp=np.zeros(size, np.int64),
+        wanted=np.zeros(size, bool),
+        heap_key=np.zeros(entries, graph.length.dtype),
+        heap_node=np.empty(entries, np.int64),
+        searches=np.zeros(1, np.int64),
+    )
+
+
+@borrowing_kernel
+def _push(space: Workspace, size: int, key: float, node: int) -> None:
+    keys, nodes = space.heap_key, space.heap_node
+    hole = size
+    while hole and keys[(hole - 1) >> 1] > key:
+        above = (hole - 1) >> 1
+        keys[hole], nodes[hole] = keys[above], nodes[above]
+        hole = above
+    keys[hole], nodes[hole] = key, node
+
+
+@borrowing_kernel
+def _drop_least(space: Workspace, size: int) -> None:
+    """Remove the top of a heap that is left with `size` entries."""
+    keys, nodes = space.heap_key, space.heap_node
+    key, node = keys[size], nodes[size]
+    hole = 0
+    while 2 * hole + 1 < size:
+        child = 2 * hole + 1
+        if child + 1 < size and keys[child + 1] < keys[child]:
+            child += 1
+        if keys[child] >= key:
+            break
+        keys[hole], nodes[hole] = keys[child], nodes[child]
+        hole = child
+    keys[hole], nodes[hole] = key, node
+
+
+@borrowing_kernel
+def search(graph: Adjacency, space: Workspace, source: int, wanted_count: int) -> None:
+    """Search from `source` until `wanted_count` wanted nodes are settled, or nothing is left."""
+    space.searches[0] += 1
+    stamp = space.searches[0]
+    space.stamp[source], space.distance[source], space.previous[source] = stamp, 0, -1
+    space.heap_key[0], space.heap_node[0] = 0, source
+    size = 1
+    while size:
+        distance, node = space.heap_key[0], space.heap_node[0]
+        size -= 1
+        _drop_least(space, size)
+        if distance > space.distance[node]:
+            continue
+        wanted_count -= space.wanted[node]
+        if wanted_count == 0:
+            return
+        for arc in range(graph.first[node], graph.first[node + 1]):
+            head, farther = graph.head[arc], distance + graph.length[arc]
+            if space.stamp[head] != stamp or farther < space.distance[head]:
+                space.stamp[head], space.distance[head], space.previous[head] = stamp, farther, node
+                _push(space, size, farther, head)
+                size += 1
+
+
+@borrowing_kernel
+def fill_legs(
+    graph: Adjacency, space: Workspace, sources: Ints, targets: Ints, lengths: Numbers
+) -> None:
+    """Set each leg's length, or -1 where there is no way."""
+    for leg in range(len(sources)):
+        target = targets[leg]
+        space.wanted[target] = True
+        search(graph, space, sources[leg], np.int64(1))  # type: ignore[arg-type]
+        space.wanted[target] = False
+        lengths[leg] = space.distance[target] if space.stamp[target] == space.searches[0] else -1
+
+
+def distance_table(graph: Adjacency, sources: Ints, targets: Ints) -> Floats:
+    """Return the distances from every source to every target, and keep no others."""
+    space = new_workspace(graph)
+    space.wanted[targets] = True
+    wanted_count = int(space.wanted.sum())
+    table = np.empty((len(sources), len(targets)))
+    for row, source in enumerate(sources.tolist()):
+        search(graph, space, source, wanted_count)
+        reached = space.stamp[targets] == space.searches[0]
+        table[row] = np.where(reached, space.distance[targets], np.inf)
+    return table
+
+
+def shortest_walk(graph: Adjacency, nodes: Ints) -> Ints:
+    """Join consecutive `nodes` by shortest paths, which must exist."""
+    space = new_workspace(graph)
+    walk = nodes[:1].tolist()
+    for target in nodes[1:].tolist():
+        source = walk[-1]
+        space.wanted[target] = True
+        search(graph, space, source, 1)
+        space.wanted[target] = False
+        way_back = []
+        while target != source:
+            way_back.append(target)
+            target = int(space.previous[target])
+        walk.extend(reversed(way_back))
+    return np.array(walk, np.int64)

@@ -1,0 +1,142 @@
+"""Travel along shortest paths in a sparse graph."""
+
+import math
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from _minlatency.arrays import Bools, Floats, Ints, Numbers, as_ints
+from mlp.networks import dijkstra
+from mlp.networks.ancestors import Ancestors, index_ancestors, tree_legs, tree_walk
+from mlp.networks.base import Network, is_whole
+from mlp.numerics import EXACT_FLOAT_LIMIT
+from treedp.rooted import CycleEdge, RootedTree, root_tree
+
+
+class GraphNetwork(Network):
+    """A simple graph: loops are dropped and the shortest of parallel edges is kept.
+
+    Where `symmetric`, each edge is listed once. That includes a directed graph whose arcs all
+    come in equal pairs.
+    """
+
+    def __init__(
+        self, size: int, sources: Ints, targets: Ints, lengths: Numbers, *, directed: bool
+    ) -> None:
+        if not directed:
+            sources, targets = np.minimum(sources, targets), np.maximum(sources, targets)
+        sources, targets, lengths = _simple(size, sources, targets, lengths)
+        self.symmetric = not directed or _paired(sources, targets, lengths)
+        kept = sources < targets if self.symmetric else slice(None)
+        self.sources, self.targets, self.lengths = sources[kept], targets[kept], lengths[kept]
+        self.size = size
+        self.integer_typed = lengths.dtype.kind == "i"
+        self.whole = is_whole(lengths)
+        with np.errstate(over="ignore"):
+            self.total_length = float(self.lengths.sum(dtype=float))
+        self._needs_int64 = self.integer_typed and 2 * self.total_length >= EXACT_FLOAT_LIMIT
+
+    def __getstate__(self) -> dict[str, Any]:
+        derived = ("adjacency", "_whole_tree", "_ancestors")
+        return {name: value for name, value in vars(self).items() if name not in derived}
+
+    @cached_property
+    def adjacency(self) -> dijkstra.Adjacency:
+        """The arcs by tail; an undirected edge gives two."""
+        tails, heads, lengths = self.sources, self.targets, self.lengths
+        if self.symmetric:
+            tails, heads = np.concatenate([tails, heads]), np.concatenate([heads, tails])
+            lengths = np.tile(lengths, 2)
+        order = np.argsort(tails, kind="stable")
+        first = np.concatenate([[0], np.cumsum(np.bincount(tails, minlength=self.size))])
+        exact_type = np.int64 if self._needs_int64 else np.float64
+        return dijkstra.Adjacency(as_ints(first), heads[order], lengths[order].astype(exact_type))
+
+    def hang_from(self, root: int) -> RootedTree | CycleEdge:
+        """Return the root's component as a rooted tree, or an edge on a cycle. Ignores direction."""
+        return root_tree(self.size, self.sources, self.targets, self.lengths, root)
+
+    @cached_property
+    def _whole_tree(self) -> RootedTree | None:
+        """The graph as a tree, if it is one: distances then need no search."""
+        if not self.symmetric or self._needs_int64 or len(self.lengths) != self.size - 1:
+            return None
+        tree = self.hang_from(0)
+        return tree if isinstance(tree, RootedTree) and len(tree.node) == self.size else None
+
+    @cached_property
+    def _ancestors(self) -> Ancestors:
+        assert self._whole_tree is not None
+        return index_ancestors(self._whole_tree.parent, self._whole_tree.depth)
+
+    def legs(self, sources: Ints, targets: Ints) -> Numbers:
+        """Find the shortest path of each pair."""
+        tree = self._whole_tree
+        # Differences of depths are exact for whole lengths; floats could lose a short leg.
+        if tree is not None and (self.whole or self.size > _FEW_NODES):
+            return tree_legs(self._ancestors, tree.place[sources], tree.place[targets])
+        lengths = np.empty(len(sources), self.adjacency.length.dtype)
+        space = dijkstra.new_workspace(self.adjacency)
+        dijkstra.fill_legs(self.adjacency, space, as_ints(sources), as_ints(targets), lengths)
+        return lengths if np.all(lengths >= 0) else np.where(lengths < 0, np.inf, lengths)
+
+    def table(self, sources: Ints, targets: Ints) -> Floats:
+        """Search once from each source."""
+        return dijkstra.distance_table(self.adjacency, sources, targets)
+
+    def horizon(self, leg_count: int) -> float:
+        """An undirected graph is toured within twice its length; a directed one, leg by leg."""
+        return self.total_length * (2 if self.symmetric else leg_count)
+
+    def longest(self) -> tuple[int, int, float]:
+        """Return the longest edge."""
+        if not len(self.lengths):
+            return 0, 0, 0
+        edge = np.argmax(self.lengths)
+        return int(self.sources[edge]), int(self.targets[edge]), self.lengths[edge].item()
+
+    def reachable(self, starts: Ints, nodes: Ints, *, backwards: bool = False) -> Bools:
+        """Search the graph from a new node that leads to every start."""
+        from scipy.sparse import csgraph, csr_array
+
+        tails, heads = (self.targets, self.sources) if backwards else (self.sources, self.targets)
+        tails = np.concatenate([tails, np.full(len(starts), self.size)])
+        heads = np.concatenate([heads, starts])
+        arcs = csr_array((np.ones(len(tails)), (tails, heads)), shape=(self.size + 1,) * 2)
+        found = csgraph.breadth_first_order(
+            arcs, self.size, directed=not self.symmetric, return_predecessors=False
+        )
+        reached = np.zeros(self.size + 1, bool)
+        reached[found] = True
+        return reached[nodes]
+
+    def walk(self, nodes: Ints) -> Ints:
+        """Follow shortest paths from each node to the next."""
+        if (tree := self._whole_tree) is not None:
+            return tree.node[tree_walk(tree.parent, tree.place[nodes])]
+        return dijkstra.shortest_walk(self.adjacency, nodes)
+
+
+_FEW_NODES = math.isqrt(10**7)  # Up to here, even a full search for every leg is quick.
+
+
+def _simple(
+    size: int, sources: Ints, targets: Ints, lengths: Numbers
+) -> tuple[Ints, Ints, Numbers]:
+    """Drop loops and all but the shortest of parallel arcs; sort by source, then target."""
+    proper = sources != targets
+    keys, lengths = sources[proper] * size + targets[proper], lengths[proper]
+    order = np.argsort(keys)
+    keys, firsts = np.unique(keys[order], return_index=True)
+    return keys // size, keys % size, np.minimum.reduceat(lengths[order], firsts)
+
+
+def _paired(sources: Ints, targets: Ints, lengths: Numbers) -> bool:
+    """Tell whether each of the sorted arcs has a reverse of the same length."""
+    reverse = np.lexsort((sources, targets))
+    return (
+        np.array_equal(sources, targets[reverse])
+        and np.array_equal(targets, sources[reverse])
+        and np.array_equal(lengths, lengths[reverse])
+    )

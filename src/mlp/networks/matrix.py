@@ -1,0 +1,51 @@
+"""Direct travel at the distances that a matrix gives."""
+
+import numpy as np
+
+from _minlatency.arrays import Bools, Floats, Ints, Numbers, as_floats
+from mlp.networks.base import Network, is_whole
+
+
+class MatrixNetwork(Network):
+    """Row = from, column = to; inf forbids a leg. Takes over `distances` and clears its diagonal."""
+
+    def __init__(self, distances: Numbers) -> None:
+        np.fill_diagonal(distances, 0)
+        self.distances = distances
+        self.size = len(distances)
+        self.symmetric = bool(np.array_equal(distances, distances.T))
+        self.integer_typed = distances.dtype.kind == "i"
+        self.whole = is_whole(distances)
+        allowed = np.isfinite(distances)
+        self.complete = bool(allowed.all())
+        self._longest = distances.max(where=allowed, initial=0)
+
+    def legs(self, sources: Ints, targets: Ints) -> Numbers:
+        """Return the entries for these pairs."""
+        return self.distances[sources, targets]
+
+    def table(self, sources: Ints, targets: Ints) -> Floats:
+        """Return these rows and columns."""
+        return as_floats(self.distances[np.ix_(sources, targets)])
+
+    def horizon(self, leg_count: int) -> float:
+        """Take every leg to be the longest."""
+        return leg_count * float(self._longest)
+
+    def longest(self) -> tuple[int, int, float]:
+        """Return the largest finite entry."""
+        source, target = np.argwhere(self.distances == self._longest)[0]
+        return int(source), int(target), self._longest.item()
+
+    def reachable(self, starts: Ints, nodes: Ints, *, backwards: bool = False) -> Bools:
+        """Search outwards over the allowed legs; only `nodes` can be passed on the way."""
+        if self.complete:
+            return super().reachable(starts, nodes)
+        distances = self.distances.T if backwards else self.distances
+        reached = np.zeros(len(nodes), bool)
+        frontier = starts
+        while len(frontier):
+            found = np.isfinite(distances[np.ix_(frontier, nodes)]).any(axis=0) & ~reached
+            reached |= found
+            frontier = nodes[found]
+        return reached

@@ -1,0 +1,1 @@
+"""Exact prize-collecting strolls, tours and Steiner trees."""

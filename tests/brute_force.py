@@ -1,0 +1,67 @@
+"""Slow, obvious answers in plain Python. Nothing here shares code with the library."""
+
+import math
+from dataclasses import dataclass, field
+from itertools import permutations, product
+
+
+@dataclass
+class Case:
+    """A small input, described without the library. Node 0 is the root."""
+
+    distance: list  # distance[u][v], with shortest paths already taken for a graph.
+    weight: dict  # The stops, each with its weight.
+    service: dict
+    fleet: list = field(default_factory=lambda: [(0, 0)])  # (start, available)
+    closed: bool = False
+    edges: list | None = None  # (u, v, length), if the input is a graph.
+    directed: bool = False
+
+
+def shortest_paths(size, edges, directed=False):
+    distance = [[0 if u == v else math.inf for v in range(size)] for u in range(size)]
+    for u, v, length in edges:
+        distance[u][v] = min(distance[u][v], length)
+        if not directed:
+            distance[v][u] = distance[u][v]
+    for via, u, v in product(range(size), repeat=3):
+        distance[u][v] = min(distance[u][v], distance[u][via] + distance[via][v])
+    return distance
+
+
+def route_latency(case, vehicle, order):
+    start, time = case.fleet[vehicle]
+    here, total = start, 0
+    for stop in order:
+        time += case.distance[here][stop] + case.service[stop]
+        total += case.weight[stop] * time if time < math.inf else math.inf
+        here = stop
+    if case.closed and order:
+        total += time + case.distance[here][start]
+    return total
+
+
+def latency(case, routes):
+    """Price routes given as the library returns them: each begins with its start."""
+    assert [route[0] for route in routes] == [start for start, _ in case.fleet]
+    assert sorted(stop for route in routes for stop in route[1:]) == sorted(case.weight)
+    return sum(route_latency(case, vehicle, route[1:]) for vehicle, route in enumerate(routes))
+
+
+def optimum(case):
+    """Try every way to share the stops among the vehicles, and every order."""
+    stops, vehicles = list(case.weight), range(len(case.fleet))
+    known = {}
+
+    def best_order(vehicle, share):
+        key = case.fleet[vehicle], share
+        if key not in known:
+            known[key] = min(route_latency(case, vehicle, order) for order in permutations(share))
+        return known[key]
+
+    def cost(owners):
+        owned = list(zip(stops, owners, strict=True))
+        shares = [tuple(stop for stop, owner in owned if owner == v) for v in vehicles]
+        return sum(best_order(vehicle, share) for vehicle, share in enumerate(shares))
+
+    return min(cost(owners) for owners in product(vehicles, repeat=len(stops)))
