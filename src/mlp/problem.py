@@ -77,7 +77,7 @@ class Problem:
 
     @cached_property
     def matrix(self) -> Floats:
-        """The distances between sites (row = from), inf where there is no way. Do not write to it."""
+        """The distances between sites (row = from), inf where there is no way. Never changed."""
         limits.check_table_size(len(self.node))
         table = self.network.table(self.node, self.node)
         if isinstance(self.network, GraphNetwork) and self.network.symmetric:

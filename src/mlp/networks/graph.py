@@ -54,7 +54,7 @@ class GraphNetwork(Network):
         return dijkstra.Adjacency(as_ints(first), heads[order], lengths[order].astype(exact_type))
 
     def hang_from(self, root: int) -> RootedTree | CycleEdge:
-        """Return the root's component as a rooted tree, or an edge on a cycle. Ignores direction."""
+        """Return the root's component as a rooted tree, or an edge on a cycle."""
         return root_tree(self.size, self.sources, self.targets, self.lengths, root)
 
     @cached_property

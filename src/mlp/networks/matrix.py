@@ -7,7 +7,7 @@ from mlp.networks.base import Network, is_whole
 
 
 class MatrixNetwork(Network):
-    """Row = from, column = to; inf forbids a leg. Takes over `distances` and clears its diagonal."""
+    """Row = from, column = to; inf forbids a leg. Keeps `distances`, with a zero diagonal."""
 
     def __init__(self, distances: Numbers) -> None:
         np.fill_diagonal(distances, 0)

@@ -1,0 +1,1 @@
+"""The approximation algorithms, and the envelope and concatenation that they share."""

@@ -1,0 +1,1 @@
+"""Better routes: first routes and local search."""

@@ -1,0 +1,149 @@
+"""The result: routes, their latency, a certified lower bound and a proven ratio."""
+
+import math
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from functools import cached_property
+from os import PathLike
+from typing import TYPE_CHECKING, Any
+
+from mlp.instance import Instance
+from mlp.model.dispatch import Dispatch, Schedule
+from mlp.numerics import OPTIMALITY_GAP
+from mlp.problem import Routes
+from mlp.vehicle import Vehicle
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution:
+    """Routes with a certificate of their quality.
+
+    Attributes
+    ----------
+    lower_bound
+        Never above the optimum; rounding errors count against it.
+    guarantee
+        A ratio g with ``latency <= g * optimum``, or None.
+    method
+        The method that was asked for.
+    runtime
+        Wall seconds, less any time spent compiling.
+    stop_reason
+        ``optimal``, ``gap``, ``time_limit``, ``finished``, ``callback`` or ``interrupted``.
+    bound_method
+        Which bound `lower_bound` is.
+    notes
+        What was skipped, and why.
+    """
+
+    _dispatch: Dispatch
+    _sites: Routes
+    _schedule: Schedule
+    lower_bound: float = 0
+    guarantee: float | None = None
+    method: str = "given"
+    runtime: float = 0.0
+    stop_reason: str = "finished"
+    bound_method: str = "trivial"
+    notes: tuple[str, ...] = field(default=())
+
+    @cached_property
+    def routes(self) -> list[list[Hashable]]:
+        """A list for each vehicle: its start (a position, never a service), then its stops."""
+        return self._dispatch.labelled(self._sites)
+
+    @property
+    def latency(self) -> float:
+        """The sum over stops of weight × time served; an exact int on integer input."""
+        return self._schedule.latency
+
+    @cached_property
+    def times(self) -> dict[Hashable, float]:
+        """The time at which each stop's service ends."""
+        served: dict[Hashable, float] = {}
+        for sites, times in zip(self._sites, self._schedule.times, strict=True):
+            served.update(zip(self._dispatch.stop_labels(sites), times.tolist(), strict=True))
+        return served
+
+    @property
+    def gap(self) -> float:
+        """(latency − lower_bound) / latency; 0 at latency 0."""
+        return relative_gap(self.latency, self.lower_bound)
+
+    @property
+    def optimal(self) -> bool:
+        """Whether the bound proves the routes optimal (with floats: to a gap of 10⁻⁹)."""
+        if isinstance(self.latency, int):
+            return self.lower_bound >= self.latency
+        return self.gap <= OPTIMALITY_GAP
+
+    @property
+    def instance(self) -> Instance:
+        """The instance that was solved."""
+        return self._dispatch.instance
+
+    @property
+    def vehicles(self) -> list[Vehicle]:
+        """The vehicle of each route."""
+        return list(self._dispatch.fleet)
+
+    @property
+    def closed(self) -> bool:
+        """Whether the latency counts each vehicle's return."""
+        return self._dispatch.closed
+
+    def walks(self) -> list[list[Hashable]]:
+        """Return every node that each vehicle passes, its way home included if closed."""
+        dispatch, world = self._dispatch, self._dispatch.world
+        visited = [dispatch.route_nodes(vehicle, r) for vehicle, r in enumerate(self._sites)]
+        return [world.labels.take(world.network.walk(nodes)) for nodes in visited]
+
+    def summary(self) -> str:
+        """Return the figures and the routes as a few lines of text. Long routes are abridged."""
+        from mlp.text import summarise
+
+        return summarise(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the fields by name, ready for JSON, with `format_version` and `times` as pairs."""
+        from mlp.io.solution_json import to_dict
+
+        return to_dict(self)
+
+    def write(self, path: str | PathLike[str]) -> None:
+        """Write JSON, a CSV itinerary, VRPLIB ``.sol`` or GeoJSON, by the suffix, atomically."""
+        from mlp.io.solutions import write_solution
+
+        write_solution(self, path)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the routes on the points or the network. Needs the extra ``plot``."""
+        from mlp.plot import plot_routes
+
+        return plot_routes(self, ax)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Solution: latency {self.latency:.10g}, lower bound {self.lower_bound:.10g},"
+            f" gap {self.gap:.2%}, method {self.method!r}>"
+        )
+
+    def _repr_html_(self) -> str:
+        from mlp.notebook import solution_html
+
+        return solution_html(self)
+
+
+def relative_gap(latency: float, lower_bound: float) -> float:
+    """Return the share of `latency` that the bound does not account for."""
+    if math.isinf(latency):
+        return 1.0
+    return max(0.0, (latency - lower_bound) / latency) if latency else 0.0
+
+
+def priced(dispatch: Dispatch, routes: Routes, **fields: Any) -> Solution:
+    """Return a solution for these sites, with the latency computed from the instance."""
+    return Solution(dispatch, routes, dispatch.schedule(routes), **fields)
