@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
-from itertools import permutations, product
+from itertools import pairwise, permutations, product
 
 
 @dataclass
@@ -65,3 +65,21 @@ def optimum(case):
         return sum(best_order(vehicle, share) for vehicle, share in enumerate(shares))
 
     return min(cost(owners) for owners in product(vehicles, repeat=len(stops)))
+
+
+def cheapest_strolls(distance, nodes, root=0):
+    """For each set of `nodes`, the shortest path from the root through exactly that set."""
+    best = {}
+    for count in range(len(nodes) + 1):
+        for order in permutations(nodes, count):
+            length = sum(distance[u][v] for u, v in pairwise((root, *order)))
+            best[frozenset(order)] = min(best.get(frozenset(order), math.inf), length)
+    return best
+
+
+def cheapest_collections(distance, nodes, root=0):
+    """For each set of `nodes`, the least total length of rooted paths that share it out."""
+    best = cheapest_strolls(distance, nodes, root)
+    for whole in sorted(best, key=len):
+        best[whole] = min(best[part] + best[whole - part] for part in best if part <= whole)
+    return best

@@ -1,0 +1,92 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import iterpca
+from tests import brute_force
+from tests.iterpca.literal import literal_dual
+
+
+@st.composite
+def inputs(draw):
+    size = draw(st.integers(1, 7))
+    row = st.lists(st.integers(0, 9) | st.just(math.inf), min_size=size, max_size=size)
+    cost = np.array(draw(st.lists(row, min_size=size, max_size=size)), float)
+    if draw(st.booleans()):
+        cost = np.minimum(cost, cost.T)
+    penalty = draw(st.lists(st.integers(0, 12), min_size=size, max_size=size))
+    return cost, np.array(penalty, float), draw(st.integers(0, size - 1))
+
+
+def check_tree(tree, cost, penalty, root):
+    outside = [node for node in range(len(cost)) if node not in tree.covered]
+    assert all(tree.parent[node] == -1 for node in [root, *outside])
+    for node in tree.covered:
+        for _ in range(len(cost)):
+            node = root if node == root else tree.parent[node]
+        assert node == root
+    length = sum(cost[tree.parent[node], node] for node in tree.covered if node != root)
+    assert tree.length == pytest.approx(length)
+    assert tree.objective == pytest.approx(length + penalty[outside].sum())
+    assert tree.objective <= tree.dual
+
+
+@given(inputs())
+def test_dual_lies_between_the_tree_and_the_best_collection_of_walks(given_input):
+    cost, penalty, root = given_input
+    tree = iterpca.arborescence(cost, penalty, root)
+    check_tree(tree, cost, penalty, root)
+    size = len(cost)
+    arcs = [(u, v, cost[u, v]) for u in range(size) for v in range(size)]
+    distance = brute_force.shortest_paths(size, arcs, directed=True)
+    others = set(range(size)) - {root}
+    walks = brute_force.cheapest_collections(distance, others, root)
+    assert tree.dual <= min(c + sum(penalty[v] for v in others - s) for s, c in walks.items())
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_dual_equals_that_of_the_literal_algorithm(seed):
+    random = np.random.default_rng(seed)
+    points = random.random((60, 2))
+    cost = np.linalg.norm(points[:, None] - points, axis=2)
+    cost += seed % 2 * random.random(cost.shape) / 10
+    penalty = random.random(60) * random.choice([0.1, 0.2, 0.4]) * (random.random(60) < 0.8)
+    tree = iterpca.arborescence(cost, penalty)
+    check_tree(tree, cost, penalty, 0)
+    assert tree.dual == pytest.approx(literal_dual(cost, penalty))
+
+
+def test_many_absorptions_outgrow_the_first_allocation():
+    # Each of 30 rich nodes must look through all 30 poor ones before it pays for the root's arc.
+    cost = np.full((61, 61), np.inf)
+    cost[1:31, 31:] = 1
+    cost[0, 31:] = 5
+    penalty = np.array([0] * 31 + [9] * 30)
+    assert iterpca.arborescence(cost, penalty).objective == 150
+
+
+def test_an_engine_solves_prefixes_as_if_the_other_nodes_were_absent():
+    cost = np.random.default_rng(0).integers(1, 30, (12, 12))
+    engine = iterpca.Engine(cost)
+    for size in (12, 3, 1, 8):
+        assert engine.solve(6, size).dual == iterpca.arborescence(cost[:size, :size], 6).dual
+
+
+@pytest.mark.parametrize(
+    ("cost", "penalty", "root", "message"),
+    [
+        ([[0, 1]], 1, 0, "square"),
+        ([[0, -1], [1, 0]], 1, 0, "arc 0 -> 1"),
+        ([[0, 1], [math.nan, 0]], 1, 0, "arc 1 -> 0"),
+        ([[0, 1], [1, 0]], [1, -2], 0, "node 1"),
+        ([[0, 1], [1, 0]], [1], 0, "2 nodes"),
+        ([[0, 1], [1, 0]], 1, 2, "root 2"),
+        ([[0, math.inf], [1, 0]], math.inf, 0, "unreachable"),
+    ],
+)
+def test_bad_input_is_named(cost, penalty, root, message):
+    with pytest.raises(ValueError, match=message):
+        iterpca.arborescence(cost, penalty, root)
