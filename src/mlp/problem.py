@@ -18,9 +18,11 @@ from mlp.networks.base import Network
 from mlp.networks.graph import GraphNetwork
 from mlp.networks.matrix import MatrixNetwork
 from mlp.networks.tree_metric import FourPoints, recognise_tree
-from treedp.rooted import CycleEdge, RootedTree
+from treedp.rooted import CycleEdge
 
 Routes: TypeAlias = list[Ints]  # For each vehicle, its stops' sites in order, without its start.
+
+_MAX_TESTED_POINTS = 5_000  # Only points on a line form a tree; more are not worth n² checks.
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,7 @@ class SiteTree:
     parent: Ints  # parent[p] < p; -1 at the root, place 0.
     length: Floats  # The length of the edge above each place.
     depth: Floats
+    node: Ints  # The network's node at each place; -1 at a hidden branch point.
     place: Ints  # The place of each site. A place may hold several sites, or none.
     # True distances are at least (1 − distortion) × the tree's; above 0 only for a float matrix
     # that is a tree metric up to rounding. A bound from the tree shrinks by this factor.
@@ -90,21 +93,30 @@ class Problem:
         network = self.network
         if not network.symmetric:
             return None
-        if not isinstance(network, GraphNetwork):
-            if isinstance(network, MatrixNetwork) and not network.complete:
-                return None
-            recognised = recognise_tree(network, self.node)
-            if isinstance(recognised, FourPoints):
-                return recognised
-            tree, node_of_site, distortion = recognised
-        elif isinstance(hung := network.hang_from(int(self.node[0])), RootedTree):
-            tree, node_of_site, distortion = hung, self.node, 0.0
-        else:
-            return hung
-        place = tree.place[node_of_site]
+        if isinstance(network, GraphNetwork):
+            return self._tree_in_graph(network)
+        if isinstance(network, MatrixNetwork):
+            return self._tree_in_distances() if network.complete else None
+        return self._tree_in_distances() if len(self.node) <= _MAX_TESTED_POINTS else None
+
+    def _tree_in_graph(self, graph: GraphNetwork) -> SiteTree | CycleEdge | None:
+        tree = graph.hang_from(int(self.node[0]))
+        if isinstance(tree, CycleEdge):
+            return tree
+        place = tree.place[self.node]
         if np.any(place < 0):  # Another vehicle starts in another component.
             return None
-        return SiteTree(tree.parent, tree.length, tree.depth, place, distortion)
+        return SiteTree(tree.parent, tree.length, tree.depth, tree.node, place)
+
+    def _tree_in_distances(self) -> SiteTree | FourPoints:
+        recognised = recognise_tree(self.network, self.node)
+        if isinstance(recognised, FourPoints):
+            return recognised
+        tree, distortion = recognised
+        place = tree.place[: len(self.node)]
+        node = np.full(len(tree.parent), -1)
+        node[place] = self.node
+        return SiteTree(tree.parent, tree.length, tree.depth, node, place, distortion)
 
     @property
     def tree(self) -> SiteTree | None:

@@ -27,8 +27,8 @@ class FourPoints:
     nodes: tuple[int, ...]
 
 
-def recognise_tree(network: Network, nodes: Ints) -> tuple[RootedTree, Ints, float] | FourPoints:
-    """Return a tree, its node for each of `nodes` and its distortion, or else four witnesses."""
+def recognise_tree(network: Network, nodes: Ints) -> tuple[RootedTree, float] | FourPoints:
+    """Return a tree whose node i is `nodes[i]`, and its distortion; or else four witnesses."""
     depth = network.table(nodes[:1], nodes)[0]
     exact = network.whole and 4 * depth.max() < EXACT_FLOAT_LIMIT
     tolerance = 0.0 if exact else _MAX_DISTORTION
@@ -44,7 +44,7 @@ def recognise_tree(network: Network, nodes: Ints) -> tuple[RootedTree, Ints, flo
         worst = int(np.argmax(error - tolerance * given))
         if error[worst] > tolerance * given[worst]:
             return _witnesses(network, nodes[[0, worst, beside, new]])
-    return builder.finish(), np.arange(len(nodes)), 2 * tolerance
+    return builder.finish(), 2 * tolerance
 
 
 class _TreeBuilder:
