@@ -1,0 +1,1 @@
+"""Orienteering: with a travel budget, which stops are worth visiting?"""

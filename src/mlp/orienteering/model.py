@@ -1,0 +1,202 @@
+"""An orienteering question on arrays, and what a method answers.
+
+A **site** is the start, the end or a stop; `posing.pose` numbers them. A **route** is an array of
+distinct sites, its start and its end included, except that a cycle ends with its first site
+again. Staying at home is ``[0]`` with a free end and ``[0, 0]`` on a cycle.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from _minlatency.arrays import Bools, Floats, Ints
+from mlp.networks.base import is_whole
+from mlp.numerics import EXACT_FLOAT_LIMIT, OPTIMALITY_GAP, rounding_margin
+from mlp.orienteering.shortest import Ways, close, shortest_ways
+
+
+@dataclass(frozen=True, eq=False)
+class Question:
+    """Collect the most reward on a route that fits. No array is ever changed.
+
+    Attributes
+    ----------
+    distance
+        Row = from, in units of length; inf forbids a leg. Service times are folded in, so that a
+        route takes the sum of its legs: half at each end of a leg, or with a free end all at its
+        head, which makes the table asymmetric.
+    reward
+        For each site; it may be 0.
+    end
+        None for anywhere, 0 for a cycle, or another site. Every rooted route starts at site 0.
+    limit
+        The longest that a route may be, by its last site. It is the budget, or with `max_regret`
+        the site's distance from the start plus that. Float limits are already raised by a rounding
+        error, so compare with ``<=``.
+    max_regret
+        Set only with a free end: with a fixed one, a limit on regret is a budget.
+    rooted
+        If False, the route is a cycle through any sites, and `end` is 0.
+    directed
+        Whether travel itself is asymmetric, service times aside.
+    known_metric
+        Whether the kind of input implies the triangle inequality.
+    """
+
+    distance: Floats
+    reward: Floats
+    end: int | None
+    limit: Floats
+    max_regret: float | None = None
+    rooted: bool = True
+    directed: bool = False
+    known_metric: bool = False
+
+    @property
+    def size(self) -> int:
+        """The number of sites."""
+        return len(self.reward)
+
+    @cached_property
+    def budget(self) -> float:
+        """The longest that any route may be; inf for a k-stroll."""
+        return float(self.limit.max())
+
+    @cached_property
+    def symmetric(self) -> bool:
+        """Whether `distance` equals its transpose."""
+        return bool(np.array_equal(self.distance, self.distance.T))
+
+    @cached_property
+    def closure(self) -> Floats:
+        """The shortest way between each two sites, for bounds. O(n³) unless `known_metric`."""
+        return self.distance if self.known_metric else close(self.distance)
+
+    @cached_property
+    def metric(self) -> bool:
+        """Whether the triangle inequality holds, rounding errors of floats aside."""
+        if self.known_metric:
+            return True
+        slack = 0.0 if is_whole(self.distance) else rounding_margin(1.0, 0)
+        return bool(np.all(self.distance <= self.closure * (1 + slack)))
+
+    @cached_property
+    def _ways_out(self) -> Ways:
+        return shortest_ways(self.distance, 0)
+
+    @property
+    def from_start(self) -> Floats:
+        """The shortest way from the start to each site, through any others. O(n²)."""
+        return self._ways_out.length
+
+    @cached_property
+    def to_end(self) -> Floats:
+        """The shortest way from each site to the end; zeros with a free end."""
+        if self.end is None:
+            return np.zeros(self.size)
+        return shortest_ways(self.distance.T, self.end).length
+
+    @cached_property
+    def in_reach(self) -> Bools:
+        """False for the sites that no route can visit. `posing.pose` has dropped those."""
+        if not self.rooted:
+            return np.ones(self.size, bool)
+        detour = self.from_start + self.to_end
+        return np.isfinite(detour) & (detour <= self.loosened(self.budget))
+
+    def shortest_route(self) -> Ints:
+        """Return the shortest route of all. It fits, or `posing.pose` would have refused."""
+        if self.end is None:
+            return np.zeros(1, np.int64)
+        return self._ways_out.path(self.end) if self.end else np.zeros(2, np.int64)
+
+    def length(self, route: Ints) -> float:
+        """Add up a route's legs in order, as the kernels do."""
+        legs = self.distance[route[:-1], route[1:]]
+        return float(np.cumsum(legs)[-1]) if len(legs) else 0.0
+
+    def fits(self, route: Ints) -> bool:
+        """Tell whether a route is within its limit."""
+        length = self.length(route)
+        return math.isfinite(length) and bool(length <= self.limit[route[-1]])
+
+    def collected(self, route: Ints) -> float:
+        """Return a route's reward."""
+        return float(self.reward[route[:-1] if self.end == 0 else route].sum())
+
+    def loosened(self, length: float) -> float:
+        """Raise a limit by a rounding error, so that a bound for it holds for all that fits."""
+        return length + rounding_margin(max(length, self.budget), 2 * self.size)
+
+    @cached_property
+    def whole_rewards(self) -> bool:
+        """Whether every sum of rewards is an integer that float64 holds exactly."""
+        return is_whole(self.reward) and float(self.reward.sum()) < EXACT_FLOAT_LIMIT
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """What a method returns.
+
+    The result's `guarantee` is `ratio` if that is `proven`, or if ``upper_bound <= ratio × reward``
+    holds; else None. The caller checks that, and rounds the bound down for whole rewards.
+    """
+
+    route: Ints
+    upper_bound: float  # Rounding errors have already been added.
+    ratio: float | None = None  # The ratio that the method aims at.
+    proven: bool = False  # A theorem gives `ratio` on this run, whatever the bound says.
+    stop_reason: str = "finished"  # Or "time_limit" or "interrupted".
+
+
+class Incumbent:
+    """The best route and the least bound so far; both are valid whenever a method is stopped."""
+
+    def __init__(self, question: Question) -> None:
+        self.question = question
+        self.route = question.shortest_route()
+        if not question.rooted:
+            self.route = np.full(2, np.argmax(question.reward))
+        self.upper_bound = math.inf
+        total = float(question.reward.sum())
+        self.certify(total + rounding_margin(total, question.size) * (not question.whole_rewards))
+
+    @property
+    def reward(self) -> float:
+        """The best route's reward."""
+        return self.question.collected(self.route)
+
+    def offer(self, route: Ints) -> bool:
+        """Keep a copy of `route` if it fits and collects more, or as much on a shorter way."""
+        question = self.question
+        gain = question.collected(route) - self.reward
+        if gain < 0 or not question.fits(route):
+            return False
+        if gain == 0 and question.length(route) >= question.length(self.route):
+            return False
+        self.route = route.copy()
+        return True
+
+    def certify(self, bound: float) -> None:
+        """Keep `bound` if it is less. The caller has already allowed for rounding errors."""
+        if bound < self.upper_bound:
+            self.upper_bound = float(math.floor(bound)) if self.question.whole_rewards else bound
+
+    def settles(self, bound: float) -> bool:
+        """Tell whether nothing under `bound` is better than the route in hand."""
+        if self.question.whole_rewards:
+            return bound < self.reward + 1
+        return bound <= self.reward * (1 + OPTIMALITY_GAP / 2)
+
+    @property
+    def solved(self) -> bool:
+        """Whether the bound proves the route optimal."""
+        return self.settles(self.upper_bound)
+
+    def outcome(
+        self, ratio: float | None, *, proven: bool = False, stop_reason: str = "finished"
+    ) -> Outcome:
+        """Return what has been found."""
+        return Outcome(self.route, self.upper_bound, ratio, proven, stop_reason)

@@ -1,0 +1,259 @@
+"""The step from an `Instance` to a `Question`, and from a route of sites back to labels."""
+
+import dataclasses
+import math
+from collections.abc import Hashable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from _minlatency.arrays import Bools, Floats, Ints, Numbers, as_floats
+from mlp.errors import InputError, NotApplicableError
+from mlp.instance import Instance
+from mlp.model.dispatch import Dispatch
+from mlp.networks.base import Network, is_whole
+from mlp.networks.graph import GraphNetwork
+from mlp.networks.points import EXACT, PointNetwork
+from mlp.numerics import EXACT_FLOAT_LIMIT, rounding_margin
+from mlp.orienteering.model import Question
+from mlp.orienteering.shortest import shortest_ways
+
+MAX_SITES = 6_000  # The methods hold about five tables of this side.
+_NO_STOP = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Sites:
+    """The start, the end and the stops, with the instance's own numbers."""
+
+    node: Ints
+    stop: Ints  # Its index among the instance's stops; _NO_STOP for a mere position.
+    reward: Numbers
+    service: Numbers
+
+    def take(self, kept: Ints) -> "Sites":
+        """Return these sites, numbered anew."""
+        return Sites(self.node[kept], self.stop[kept], self.reward[kept], self.service[kept])
+
+
+@dataclass(frozen=True, eq=False)
+class Posed:
+    """A question as the user put it, in units of time. The end, if it is not the start, is site 1."""
+
+    instance: Instance
+    sites: Sites
+    end: int | None
+    budget: float  # inf with `max_regret`.
+    max_regret: float | None
+    rooted: bool
+
+    @property
+    def network(self) -> Network:
+        """The instance's network."""
+        return self.instance._world.network
+
+    @cached_property
+    def service(self) -> Floats:
+        """Service times in units of length. The end's is taken off the budget instead."""
+        service = as_floats(self.sites.service) * self.instance._speed
+        if self.end:
+            service[self.end] = 0.0
+        return service
+
+    @cached_property
+    def whole(self) -> bool:
+        """Whether every route's length is an integer."""
+        return self.instance._speed == 1 and self.network.whole and is_whole(self.sites.service)
+
+    def limit(self, direct: Floats) -> Floats:
+        """Return `Question.limit`, given each site's distance from the start."""
+        speed = self.instance._speed
+        if self.max_regret is None:
+            allowed = np.full(len(direct), float(self.budget) * speed)
+        else:
+            reached = direct if self.end is None else np.full(len(direct), direct[self.end])
+            allowed = np.where(np.isfinite(reached), reached, 0.0) + self.max_regret * speed
+        if self.whole:
+            allowed = np.floor(allowed)
+        else:
+            allowed *= 1 + rounding_margin(1.0, len(self.instance._work.node))
+        return allowed - (self.sites.service[self.end] * speed if self.end else 0.0)
+
+    @cached_property
+    def question(self) -> Question:
+        """The question on arrays."""
+        network, node = self.network, self.sites.node
+        if len(node) > MAX_SITES:
+            raise NotApplicableError(
+                f"{len(node):,} stops may be in reach, and the limit is {MAX_SITES:,}; lower the"
+                ' budget or list fewer stops (method "auto" has no limit on a tree)'
+            )
+        distance = network.table(node, node)
+        if isinstance(network, GraphNetwork) and network.symmetric:
+            np.minimum(distance, distance.T, out=distance)  # Float sums depend on their order.
+        direct = distance[0].copy()
+        if self.max_regret is not None and np.isinf(direct).any():
+            direct = np.where(np.isinf(direct), shortest_ways(distance, 0).length, direct)
+        if self.service.any():
+            heads = self.service
+            distance += heads if self.end is None else (heads[:, None] + heads) / 2
+            np.fill_diagonal(distance, 0.0)
+        free_regret = self.max_regret if self.end is None else None
+        return Question(
+            distance=distance,
+            reward=as_floats(self.sites.reward),
+            end=self.end,
+            limit=self.limit(direct),
+            max_regret=None if free_regret is None else free_regret * self.instance._speed,
+            rooted=self.rooted,
+            directed=not network.symmetric,
+            known_metric=_known_metric(network),
+        )
+
+    def narrowed(self) -> "Posed":
+        """Refuse an end that is out of reach, and drop the other sites that are."""
+        question = self.question
+        if self.end:
+            self.check_end(float(question.from_start[self.end]), question.budget)
+        if question.in_reach.all():
+            return self
+        kept = np.flatnonzero(question.in_reach)
+        narrower = dataclasses.replace(self, sites=self.sites.take(kept))
+        vars(narrower)["question"] = dataclasses.replace(
+            question,
+            distance=question.distance[np.ix_(kept, kept)],
+            reward=question.reward[kept],
+            limit=question.limit[kept],
+        )
+        return narrower
+
+    def check_end(self, shortest: float, limit: float) -> None:
+        """Refuse a limit that is less than the shortest way to the end."""
+        start, end = self.labels(np.arange(2))
+        if math.isinf(shortest):
+            raise InputError(f"there is no way from the root {start!r} to the end {end!r}")
+        if shortest > limit:
+            speed, service = self.instance._speed, self.sites.service[1]
+            given = f"budget {self.budget}" if self.max_regret is None else "max_regret"
+            needed = f"the distance is {shortest:.15g}"
+            if speed != 1 or service:
+                needed += f", which takes {shortest / speed + service:.15g} with speed and service"
+            raise InputError(f"{given} is too small to reach the end {end!r}: {needed}")
+
+    def labels(self, route: Ints) -> list[Hashable]:
+        """Return the label of each site: a stop's own, or else its node's."""
+        stops, nodes = self.instance._work.labels, self.instance._world.labels
+        pairs = zip(self.sites.stop[route].tolist(), self.sites.node[route].tolist(), strict=True)
+        return [nodes[node] if stop == _NO_STOP else stops[stop] for stop, node in pairs]
+
+    def time(self, tails: Ints, heads: Ints, served: Ints) -> float:
+        """Price legs and services from the instance's numbers; an exact int on integer input."""
+        legs = self.network.legs(self.sites.node[tails], self.sites.node[heads]).tolist()
+        services = self.sites.service[served].tolist()
+        if self.whole:
+            return sum(map(int, legs + services))
+        return math.fsum(legs) / self.instance._speed + math.fsum(services)
+
+    def length(self, route: Ints) -> float:
+        """Return the time that a route takes, service included."""
+        return self.time(route[:-1], route[1:], np.unique(route))
+
+    def reward(self, sites: Ints) -> float:
+        """Return the reward of these sites, each counted once; an exact int on integer input."""
+        rewards = self.sites.reward[np.unique(sites)].tolist()
+        return sum(map(int, rewards)) if is_whole(self.sites.reward) else math.fsum(rewards)
+
+
+def pose(
+    instance: Instance,
+    budget: float = math.inf,
+    *,
+    end: Hashable = None,
+    rooted: bool = True,
+    max_regret: float | None = None,
+) -> Posed:
+    """Number the sites that a route can visit; `.question` then holds the arrays.
+
+    `end` is a label, or None for anywhere. The caller has checked `budget` and `max_regret`.
+    """
+    return pose_roughly(instance, budget, end, rooted, max_regret).narrowed()
+
+
+def pose_roughly(
+    instance: Instance, budget: float, end: Hashable, rooted: bool, max_regret: float | None
+) -> Posed:
+    """Like `pose`, but build no table, and so keep some sites that are out of reach."""
+    Dispatch(instance)  # Refuses what is not an instance.
+    sites, end_site = _list_sites(instance, end) if rooted else (_list_stops(instance, budget), 0)
+    posed = Posed(instance, sites, end_site, budget, max_regret, rooted)
+    longest = min(budget, posed.network.horizon(len(sites.node)) + posed.service.sum())
+    if posed.whole and posed.network.integer_typed and 4 * longest >= EXACT_FLOAT_LIMIT:
+        raise InputError(f"a route could be {longest:.3g} long, past 2^51; use larger units")
+    if rooted and _known_metric(posed.network):
+        posed = dataclasses.replace(posed, sites=sites.take(np.flatnonzero(_near(posed))))
+    return posed
+
+
+def _known_metric(network: Network) -> bool:
+    unrounded = isinstance(network, PointNetwork) and network.rounding == EXACT
+    return unrounded or isinstance(network, GraphNetwork)
+
+
+def _near(posed: Posed) -> Bools:
+    """Tell which sites of a metric may be in reach, from two rows of the table."""
+    network, node, end = posed.network, posed.sites.node, posed.end
+    direct = network.table(node[:1], node)[0]
+    limit = float(posed.limit(direct).max())
+    if end:
+        posed.check_end(float(direct[end]), limit)
+    detour = direct + posed.service
+    if end is not None and network.symmetric:
+        detour += network.table(node[end : end + 1], node)[0]
+    near: Bools = np.isfinite(detour) & (detour <= limit + rounding_margin(limit, network.size))
+    return near
+
+
+def _root_and_stops(instance: Instance) -> Sites:
+    work = instance._work
+    return Sites(
+        node=np.append(work.root, work.node),
+        stop=np.arange(_NO_STOP, len(work.node)),
+        reward=np.append(work.root_weight, work.weight),
+        service=np.append(0, work.service),
+    )
+
+
+def _list_stops(instance: Instance, budget: float) -> Sites:
+    """List the sites of an unrooted question. The root is one if it has a reward."""
+    sites = _root_and_stops(instance)
+    usable = sites.service <= budget
+    usable[0] = sites.reward[0] > 0 or not usable[1:].any()
+    return sites.take(np.flatnonzero(usable))
+
+
+def _list_sites(instance: Instance, end: Hashable) -> tuple[Sites, int | None]:
+    """List the start, any other end, and the remaining stops; return the end's site too."""
+    sites, work, nodes = _root_and_stops(instance), instance._work, instance._world.labels
+    ends, unlisted = [0], np.arange(len(sites.node)) > 0
+    at_root = _own_site(instance, work.root)
+    if at_root and not sites.service[at_root]:  # With a service time, it is a choice like others.
+        ends = [at_root]
+    if end is not None:
+        stop = work.labels.find(end) if nodes.find(end) is None else None
+        node = nodes.index(end, "end") if stop is None else int(work.node[stop])
+        if stop is not None:
+            ends.append(stop + 1)
+        elif node != work.root:
+            ends.append(_own_site(instance, node))
+    unlisted[ends] = False
+    sites = sites.take(np.concatenate([ends, np.flatnonzero(unlisted)]))
+    if len(ends) == 2 and ends[1] == 0:  # No stop: a copy of the root's entry becomes the position.
+        sites.node[1], sites.reward[1] = node, 0
+    return sites, None if end is None else len(ends) - 1
+
+
+def _own_site(instance: Instance, node: int) -> int:
+    """Return 1 + the index of the stop that is at `node` and has its label, or 0 if none is."""
+    stop = instance._work.labels.find(instance._world.labels[node])
+    return stop + 1 if stop is not None and instance._work.node[stop] == node else 0
