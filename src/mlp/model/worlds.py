@@ -1,6 +1,7 @@
 """Check a graph, edge arrays, a matrix or points, and turn them into a `World`."""
 
 from collections.abc import Hashable, Iterable, Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from _minlatency.arrays import Floats, Ints, as_floats
 from mlp import limits
 from mlp.errors import InputError, listing
 from mlp.model.labels import Labels, plain
-from mlp.model.numbers import to_numbers
+from mlp.model.numbers import Describe, to_numbers
 from mlp.model.world import World
 from mlp.networks import points as geometry
 from mlp.networks.graph import GraphNetwork
@@ -30,19 +31,41 @@ def choose(options: dict[str, int], name: object, what: str) -> int:
     return options[name]
 
 
+def check_matrix_size(size: int) -> None:
+    """Refuse a distance matrix past the limit, before it is allocated."""
+    if size > limits.MAX_TABLE_SIZE:
+        raise InputError(
+            f"the distance matrix has {size:,} rows; the limit is {limits.MAX_TABLE_SIZE:,}"
+            " (points and graphs may be far larger)"
+        )
+
+
+def describe_edges(labels: Labels, sources: Ints, targets: Ints) -> Describe:
+    """Return what names the length of an edge in a message."""
+    return lambda edge: f"the length of edge {labels[sources[edge]]!r}-{labels[targets[edge]]!r}"
+
+
 def graph_network(
     labels: Labels, sources: Ints, targets: Ints, lengths: Any, *, directed: bool
 ) -> GraphNetwork:
     """Check the lengths of edges whose ends are indices into `labels`."""
     limits.check_node_count(len(labels))
-
-    def describe(edge: int) -> str:
-        return f"the length of edge {labels[sources[edge]]!r}-{labels[targets[edge]]!r}"
-
+    describe = describe_edges(labels, sources, targets)
     checked = to_numbers(lengths, describe) if len(sources) else np.zeros(0, np.int64)
     if checked.shape != sources.shape:
         raise InputError(f"there are {len(sources)} edges, but lengths of shape {checked.shape}")
     return GraphNetwork(len(labels), sources, targets, checked, directed=directed)
+
+
+def with_isolated_nodes(world: World, added: list[Hashable]) -> World:
+    """Return a graph's world with further nodes, which are on no edge and have no attributes."""
+    graph, labels = world.network, Labels(world.labels.to_list() + added)
+    assert isinstance(graph, GraphNetwork)
+    network = graph_network(
+        labels, graph.sources, graph.targets, graph.lengths, directed=not graph.symmetric
+    )
+    attributes = {name: [*old, *[None] * len(added)] for name, old in world.attributes.items()}
+    return World(network, labels, attributes, drawing_coordinates(attributes), world.geographic)
 
 
 def world_of_graph(graph: Any, weight: str | None) -> World:
@@ -65,24 +88,30 @@ def world_of_graph(graph: Any, weight: str | None) -> World:
     records = [data for _, data in graph.nodes(data=True)]
     names = dict.fromkeys(name for data in records for name in data)
     attributes = {name: [data.get(name) for data in records] for name in names}
-    crs = str(graph.graph.get("crs", "")).lower()
-    geographic = "4326" in crs or "longlat" in crs
+    geographic = is_geographic(graph.graph.get("crs"))
     return World(network, labels, attributes, drawing_coordinates(attributes), geographic)
+
+
+def is_geographic(crs: object) -> bool:
+    """Tell whether a coordinate system, as OSMnx names it, is longitude and latitude."""
+    return any(sign in str(crs).lower() for sign in ("4326", "longlat"))
 
 
 def drawing_coordinates(attributes: dict[str, list[Any]]) -> Floats | None:
     """Read the attributes `x` and `y`, or `pos`. They serve only to draw, so none is refused."""
-    pairs: Iterable[Any]
     if "x" in attributes and "y" in attributes:
-        pairs = zip(attributes["x"], attributes["y"], strict=True)
-    elif "pos" in attributes:
-        pairs = attributes["pos"]
-    else:
-        return None
-    return np.array([_drawable(pair) for pair in pairs]).reshape(-1, 2)
+        return drawable(zip(attributes["x"], attributes["y"], strict=True))
+    return drawable(attributes["pos"]) if "pos" in attributes else None
 
 
-def _drawable(pair: Any) -> tuple[float, float]:
+def drawable(pairs: Iterable[Any]) -> Floats:
+    """Return one (x, y) for each pair, with NaN for one that is not two finite numbers."""
+    coordinates = np.fromiter(map(_as_point, pairs), (np.float64, 2))
+    coordinates[~np.isfinite(coordinates).all(axis=1)] = np.nan
+    return coordinates
+
+
+def _as_point(pair: Any) -> tuple[float, float]:
     try:
         return float(pair[0]), float(pair[1])
     except (TypeError, ValueError, LookupError, OverflowError):
@@ -123,16 +152,21 @@ def number_nodes(sources: Sequence[Any], targets: Sequence[Any]) -> tuple[Labels
         distinct, indices = np.unique(ends, return_inverse=True)
         return Labels(distinct), indices[: len(sources)], indices[len(sources) :]
     index: dict[Hashable, int] = {}
-    pairs = np.empty((2, len(sources)), np.int64)
-    for edge, both in enumerate(zip(sources, targets, strict=True)):
-        for side, node in enumerate(both):
-            if not isinstance(node, Hashable) or _is_missing(node):
-                raise InputError(f"edge {edge} (counting from 0) has {node!r} for a node")
-            pairs[side, edge] = index.setdefault(node, len(index))
-    return Labels([plain(node) for node in index]), pairs[0], pairs[1]
+    in_turn = chain.from_iterable(zip(sources, targets, strict=True))
+    try:
+        ends = np.fromiter((index.setdefault(node, len(index)) for node in in_turn), np.int64)
+    except TypeError as error:
+        raise InputError(f"each node of an edge must be hashable: {error}") from None
+    if not all(type(node) is str for node in index):
+        for node in filter(is_missing, index):
+            edge = np.argmax(ends == index[node]) // 2
+            raise InputError(f"edge {edge} (counting from 0) has {node!r} for a node")
+        return Labels([plain(node) for node in index]), ends[::2], ends[1::2]
+    return Labels(list(index)), ends[::2], ends[1::2]
 
 
-def _is_missing(node: object) -> bool:
+def is_missing(node: object) -> bool:
+    """Tell whether a label is None, NaN or pandas' missing value."""
     is_nan = isinstance(node, float | np.floating) and np.isnan(node)
     return node is None or bool(is_nan) or type(node).__name__ == "NAType"
 
@@ -151,7 +185,7 @@ def world_of_matrix(distances: Any, labels: Iterable[Hashable] | None) -> World:
         labels = list(distances.index) if labels is None else labels
         distances = _in_row_order(distances)
     size = _row_count(distances, "distances")
-    limits.check_table_size(size)
+    check_matrix_size(size)
     _check_row_lengths(distances, size, "the distance matrix must be square")
     named = _labels_for(labels, size)
 
@@ -189,7 +223,7 @@ def _world_of_sparse(matrix: Any, labels: Iterable[Hashable] | None) -> World:
 
 
 def world_of_points(
-    points: Any, labels: Iterable[Hashable] | None, metric: str, rounding: str | None
+    points: Any, labels: Labels | Iterable[Hashable] | None, metric: str, rounding: str | None
 ) -> World:
     """Take one row of coordinates for each node, in any number of dimensions."""
     metric_code = choose(_METRICS, metric, "metric")
@@ -240,9 +274,11 @@ def _check_row_lengths(rows: Any, expected: int, rule: str) -> None:
             raise InputError(f"{rule}, but row {number} has {found} entries, not {expected}")
 
 
-def _labels_for(labels: Iterable[Hashable] | None, size: int) -> Labels:
+def _labels_for(labels: Labels | Iterable[Hashable] | None, size: int) -> Labels:
     if labels is None:
         return Labels(np.arange(size))
+    if isinstance(labels, Labels):
+        return labels
     if not isinstance(labels, Iterable):
         raise InputError(f"labels must be a sequence, not {labels!r}")
     named = Labels.checked(labels, "label")

@@ -1,0 +1,171 @@
+"""Tables with one row for each node: points, and the node file beside a network."""
+
+import dataclasses
+from typing import Any
+
+import numpy as np
+
+from _minlatency.arrays import Floats, Ints, Numbers
+from mlp.errors import InputError, listing
+from mlp.io.content import Content, Options
+from mlp.io.numerals import is_number
+from mlp.io.table import Table
+from mlp.model import worlds
+from mlp.model.headers import Header
+from mlp.model.labels import Labels
+from mlp.model.numbers import to_numbers
+from mlp.model.world import World
+from mlp.networks.graph import GraphNetwork
+
+_ROLE_OF_KEYWORD = {"node_weight": "weight", "service_time": "service_time"}
+_MEANINGFUL = ("x", "y", "z", "lat", "lon", "weight", "service_time", "unmodelled")
+
+
+def is_node_header(header: Header) -> bool:
+    """Tell whether a row could head a node file."""
+    return len(header.names) > 1 and any(header.has(role) for role in ("node", *_MEANINGFUL))
+
+
+def read_points(table: Table, options: Options) -> Content:
+    """Read ``id,x,y`` or ``id,lat,lon``. Without a column of labels, rows count from 0."""
+    options.allow("a table of points", "metric", "rounding", "decimal")
+    axes, geographic = table.header.points(options.metric)
+    label_column = _label_column(table)
+    if label_column is None:
+        labels = Labels([str(row) for row in range(len(table))])
+    else:
+        labels = table.labels(label_column)
+    metric = options.metric or ("haversine" if geographic else "euclidean")
+    position = table.points(axes)
+    world = worlds.world_of_points(position, labels, metric, options.rounding)
+    if geographic:
+        world = dataclasses.replace(world, coordinates=position[:, ::-1], geographic=True)
+    attributes, defaults = _attributes(table, labels, label_column, options)
+    world = dataclasses.replace(world, attributes=attributes)
+    return Content(world, defaults=defaults, warnings=_warnings(table))
+
+
+def add_nodes(content: Content, table: Table, options: Options) -> Content:
+    """Add a node file's columns to a network. A node that it leaves out has weight 0."""
+    label_column = _label_column(table)
+    if label_column is None:
+        label_column = table.header.require("node")
+    labels = table.labels(label_column)
+    attributes, defaults = _attributes(table, labels, label_column, options)
+    weights = attributes.get(defaults.get("node_weight", ""))
+    world, node = _match(content.world, table, labels, weights, options)
+
+    size = len(world.labels)
+    absent = 0 if options.work.get("stops") is None else None  # A listed stop needs its row.
+    spread = {name: _spread(values, node, size, absent) for name, values in attributes.items()}
+    world = dataclasses.replace(world, attributes={**world.attributes, **spread})
+    if table.header.has_points() and not _has_own_coordinates(world):
+        geographic = table.header.has("lat", "lon")
+        coordinates = np.full((size, 2), np.nan)
+        coordinates[node] = _drawing_coordinates(table, geographic)
+        world = dataclasses.replace(world, coordinates=coordinates, geographic=geographic)
+    warnings = content.warnings + _warnings(table)
+    return Content(world, content.root, content.defaults | defaults, warnings)
+
+
+def _label_column(table: Table) -> int | None:
+    """Go by the name; else take a first column of text, or one with no name, such as an index."""
+    header = table.header
+    named = header.find("node")
+    if named is not None:
+        return named
+    meaningful = {column for role in _MEANINGFUL for column in header.all(role)}
+    filled = [column for column, cells in enumerate(table.columns) if any(c != "" for c in cells)]
+    for column in filled[:1]:
+        cells = table.columns[column]
+        is_text = isinstance(cells[0], str) and not is_number(cells[0])
+        if column not in meaningful and is_text and len(set(cells)) == len(cells):
+            return column
+    return next((column for column in filled if not header.names[column]), None)
+
+
+def _attributes(
+    table: Table, labels: Labels, label_column: int | None, options: Options
+) -> tuple[dict[str, Numbers], dict[str, Any]]:
+    """Return the columns by name, and the names of those that serve by default."""
+    attributes, defaults = {}, {}
+    for keyword, role in _ROLE_OF_KEYWORD.items():
+        given = options.work.get(keyword)
+        if given is None:
+            name, column = role, table.header.find(role)
+        else:
+            name, column = given, table.header.called(given) if isinstance(given, str) else None
+        if column is not None:
+            attributes[name] = _checked(table, column, labels, role.replace("_", " "))
+            defaults[keyword] = name
+    for column, name in enumerate(table.header.names):
+        if name and name not in attributes and column != label_column:
+            attributes[name] = _unchecked(table, column)
+    return attributes, defaults
+
+
+def _checked(table: Table, column: int, labels: Labels, what: str) -> Numbers:
+    """Refuse a bad value by its line. A blank is a fault only at a stop, so it waits."""
+    values = table.values(column)
+    if table.lines is not None:
+        filled = np.where(values == "", 0, values) if values.dtype.kind == "O" else values
+        to_numbers(filled, lambda row: f"{table.place(row)}: the {what} of {labels[row]!r}")
+    return values
+
+
+def _unchecked(table: Table, column: int) -> Numbers:
+    try:
+        return table.values(column)
+    except InputError:  # The column may never be used. If it is, no cell must pass for a number.
+        return np.array(
+            [f"{cell} (decimal mark unclear)" for cell in table.columns[column]], object
+        )
+
+
+def _match(
+    world: World, table: Table, labels: Labels, weights: Numbers | None, options: Options
+) -> tuple[World, Ints]:
+    """Find each row's node. A graph gains those on no edge, provided that none must be served."""
+    found = [world.labels.find_by_text(label) for label in labels.to_list()]
+    strangers = [row for row, node in enumerate(found) if node is None]
+    network = world.network
+    for rank, row in enumerate(strangers):
+        is_idle = weights is not None and weights[row] in (0, "0")
+        may_stay = is_idle or options.work.get("unreachable") == "drop"
+        if not (may_stay and isinstance(network, GraphNetwork)):
+            unknown = labels.take(np.array(strangers[rank:]))
+            nodes = "node" if len(unknown) == 1 else "nodes"
+            raise InputError(f"{table.place(row)}: the network has no {nodes} {listing(unknown)}")
+        found[row] = network.size + rank
+    node = np.array(found, np.int64)
+    if len(np.unique(node)) < len(node):  # As 1 and "1".
+        table.check_distinct([str(label) for label in labels.to_list()])
+    if strangers:
+        world = worlds.with_isolated_nodes(world, labels.take(np.array(strangers)))
+    return world, node
+
+
+def _spread(values: Numbers, node: Ints, size: int, absent: int | None) -> Numbers:
+    keeps_type = values.dtype.kind in "if" and (absent is not None or len(node) == size)
+    spread = np.zeros(size, values.dtype) if keeps_type else np.full(size, absent, object)
+    spread[node] = values
+    return spread
+
+
+def _has_own_coordinates(world: World) -> bool:
+    return world.coordinates is not None and not isinstance(world.network, GraphNetwork)
+
+
+def _drawing_coordinates(table: Table, geographic: bool) -> Floats:
+    axes = ("lon", "lat") if geographic else ("x", "y")
+    x, y = (_unchecked(table, table.header.all(axis)[0]) for axis in axes)
+    return worlds.drawable(zip(x.tolist(), y.tolist(), strict=True))
+
+
+def _warnings(table: Table) -> tuple[str, ...]:
+    names = [table.header.names[column] for column in table.header.all("unmodelled")]
+    if not names:
+        return ()
+    return (
+        f"capacities and time windows are not modelled, so these are ignored: {listing(names)}",
+    )

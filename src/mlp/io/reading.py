@@ -1,0 +1,150 @@
+"""`read`: find a file's format from its content, and make an instance of it."""
+
+import re
+import warnings
+from collections.abc import Hashable
+from typing import Any, Unpack
+
+from mlp.errors import InputError, InputWarning
+from mlp.instance import Instance, WorkOptions
+from mlp.io import graphml, matrix_table, node_table, pace, point_lists, tsplib, tsplib_syntax
+from mlp.io.content import Content, Options
+from mlp.io.edge_list import read_edges
+from mlp.io.sheet import find_header
+from mlp.io.source import errors_in, read_text
+from mlp.io.table import Table
+from mlp.model import worlds
+from mlp.model.headers import Header
+
+_HEAD_CHARACTERS = 2**18  # The format must show within this much text.
+_FORMATS = (
+    (graphml.is_xml, graphml.read_graphml),
+    (tsplib_syntax.is_tsplib, tsplib.read_tsplib),
+    (pace.is_pace, pace.read_pace),
+    (point_lists.is_trp, point_lists.read_trp),
+    (point_lists.is_chao, point_lists.read_chao),
+)
+
+
+def read(
+    path: Any,
+    *,
+    root: Hashable = None,
+    node_file: Any = None,
+    weight: str | None = "auto",
+    rounding: str | None = None,
+    directed: bool | None = None,
+    metric: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    **work: Unpack[WorkOptions],
+) -> Instance:
+    """Read an instance from a file, which may be gzipped, or from a pandas frame.
+
+    The format is found from the content: TSPLIB, VRPLIB, OPLib, TRP, Tsiligirides or Chao, PACE,
+    GraphML, or a table of edges, of points or of distances. `Instance` describes the keywords
+    `stops`, `node_weight`, `service_time`, `speed` and `unreachable`.
+
+    Parameters
+    ----------
+    root
+        A label or its text. Left out, it is the file's depot, else its first node.
+    node_file
+        A file or frame with the columns ``node,weight,…``. Nodes that it leaves out weigh 0.
+    weight
+        The column or attribute that holds an edge's length; None counts 1 for each edge.
+    rounding
+        ``"tsplib"`` (the file's own rule, else to nearest), ``"floor"`` or ``"exact"``.
+    directed
+        True makes each row of an edge list one-way; False ignores GraphML's directions.
+    metric
+        For points: ``"euclidean"``, ``"manhattan"``, or ``"haversine"`` (the default for lat, lon).
+    decimal
+        ``"."`` or ``","``, for a file in which numbers such as 1,234 are ambiguous.
+    encoding
+        For a file that is not UTF-8, UTF-16 or Windows-1252.
+
+    Raises
+    ------
+    InputError
+        If the file is unreadable, malformed, ambiguous or past a limit, or if an option does not
+        apply to its format. What a file holds beyond the model gives an `InputWarning`.
+    """
+    options = Options(weight, rounding, directed, metric, decimal, dict(work))
+    with errors_in(_name(path)):
+        if _is_frame(path):
+            content = _read_frame(path, options)
+        else:
+            content = _read_text(read_text(path, encoding), options)
+    if node_file is not None:
+        with errors_in(_name(node_file)):
+            table = _node_table(node_file, decimal, encoding)
+            content = node_table.add_nodes(content, table, options)
+    for warning in content.warnings:
+        warnings.warn(f"{_name(path)}: {warning}", InputWarning, stacklevel=2)
+    given = {keyword: value for keyword, value in work.items() if value is not None}
+    return Instance._on(content.world, _root(content, root), **(content.defaults | given))
+
+
+def _is_frame(source: object) -> bool:
+    return hasattr(source, "iloc")
+
+
+def _name(source: object) -> str:
+    return "the frame" if _is_frame(source) else re.sub(r"\s", " ", str(source)[:500])
+
+
+def _root(content: Content, root: Hashable) -> int:
+    if root is None:
+        return content.root
+    found = content.world.labels.find_by_text(root)
+    return content.world.labels.index(root, "root") if found is None else found
+
+
+def _read_text(text: str, options: Options) -> Content:
+    head = text[:_HEAD_CHARACTERS]
+    for recognises, read_format in _FORMATS:
+        if recognises(head):
+            return read_format(text, options)
+    sheet = find_header(text, options.decimal, _has_edges_or_points)
+    if sheet is not None and not matrix_table.is_labelled_matrix(sheet):
+        return _read_table(sheet.table(), options)
+    sheet = sheet or matrix_table.find_matrix(text, options.decimal)
+    if sheet is None:
+        beginning = head.strip().partition("\n")[0][:60]
+        raise InputError(
+            f"the format is unknown (the file begins {beginning!r}): expected TSPLIB, VRPLIB, TRP,"
+            " PACE, GraphML, a distance matrix, or a table whose header has source, target, length"
+            " or id, x, y or id, lat, lon"
+        )
+    return matrix_table.read_matrix(sheet, options)
+
+
+def _has_edges_or_points(header: Header) -> bool:
+    return header.has("source", "target") or header.has_points()
+
+
+def _read_table(table: Table, options: Options) -> Content:
+    if table.header.has("source", "target"):
+        return read_edges(table, options)
+    return node_table.read_points(table, options)
+
+
+def _read_frame(frame: Any, options: Options) -> Content:
+    table = Table.of_frame(frame)
+    if not len(table):
+        raise InputError("there are no rows")
+    if _has_edges_or_points(table.header) and list(frame.index) != list(frame.columns):
+        return _read_table(table, options)
+    options.allow("a distance matrix")
+    return Content(worlds.world_of_matrix(frame, None))
+
+
+def _node_table(source: Any, decimal: str | None, encoding: str | None) -> Table:
+    if _is_frame(source):
+        return Table.of_frame(source)
+    text = read_text(source, encoding)
+    sheet = find_header(text, decimal, node_table.is_node_header)
+    if sheet is None:
+        raise InputError("a node file needs a header such as node,weight")
+    return sheet.table()

@@ -1,0 +1,134 @@
+"""What the columns of a table mean, going by their names."""
+
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from mlp.errors import InputError, listing
+
+_NODE_WORDS = ("", "node", "id", "nodeid", "bus", "vertex", "stop", "name")
+_SOURCES = ("source", "from", "origin", "src", "start", "tail", "von")
+_TARGETS = ("target", "to", "destination", "dest", "dst", "end", "head", "nach")
+
+
+def _ends(words: tuple[str, ...], number: int, short: str) -> list[str]:
+    before = [word + node for word in words for node in _NODE_WORDS]
+    after = [node + word for word in (*words, str(number)) for node in _NODE_WORDS[1:]]
+    return [" ".join(before + after), short]
+
+
+# For each role, its names in falling order of preference. Names in one string are equals, so a
+# table that has two of them is ambiguous.
+_NAMES = {
+    "source": _ends(_SOURCES, 1, "u i nodea"),
+    "target": _ends(_TARGETS, 2, "v j nodeb"),
+    "length": [
+        "length distance dist len weight länge laenge distanz entfernung longueur distancia",
+        "cost time traveltime duration minutes seconds km m metres meters miles w d",
+    ],
+    "node": [
+        "node nodeid",
+        "id",
+        "label",
+        "stop stopid vertex bus osmid point pointid",
+        "name nodename stopname",
+        "customer customerid custno location site city place address knoten",
+    ],
+    "x": ["x xcoord xcoordinate coordx posx xpos", "easting"],
+    "y": ["y ycoord ycoordinate coordy posy ypos", "northing"],
+    "z": ["z zcoord zcoordinate coordz posz zpos"],
+    "lat": ["lat latitude breite breitengrad"],
+    "lon": ["lon lng long longitude längengrad"],
+    "weight": ["weight weights nodeweight gewicht"],
+    "service_time": ["servicetime servicetimes serviceduration"],
+    "one_way": ["oneway directed"],
+    "unmodelled": [
+        "capacity timewindow twstart twend twearly twlate timewindowstart timewindowend"
+        " windowstart windowend earliest latest readytime duedate duetime deadline releasetime"
+    ],
+    "vehicle": ["vehicle route"],
+    "order": ["order sequence"],
+}
+_RANKS = {
+    role: {name: rank for rank, names in enumerate(tiers) for name in names.split()}
+    for role, tiers in _NAMES.items()
+}
+_UNIT = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|(?<=\w)[ _](k?m|kg|ft|mi|min|s|sec|h|deg|kw)$")
+
+
+def _key(name: str) -> str:
+    """Reduce ``Travel time (min)`` to ``traveltime``."""
+    return re.sub(r"[\W_]", "", _UNIT.sub("", name.strip().casefold()))
+
+
+class PointColumns(NamedTuple):
+    """The columns that hold coordinates, and whether they are (latitude, longitude)."""
+
+    axes: list[int]
+    geographic: bool
+
+
+class Header:
+    """Column names, matched whatever their letter case, punctuation and unit."""
+
+    def __init__(self, names: Iterable[object]) -> None:
+        self.names = [str(name) for name in names]
+        self._keys = [_key(name) for name in self.names]
+
+    def all(self, role: str) -> list[int]:
+        """Return every column whose name suits `role`."""
+        return [column for column, key in enumerate(self._keys) if key in _RANKS[role]]
+
+    def has(self, *roles: str) -> bool:
+        """Tell whether each of the roles has a column."""
+        return all(self.all(role) for role in roles)
+
+    def has_points(self) -> bool:
+        """Tell whether some columns hold coordinates."""
+        return self.has("x", "y") or self.has("lat", "lon")
+
+    def find(self, role: str, fix: str = "rename one") -> int | None:
+        """Return the column that suits `role` best, or None. Refuse a tie."""
+        ranks = {column: _RANKS[role][self._keys[column]] for column in self.all(role)}
+        first = min(ranks.values(), default=0)
+        best = [column for column, rank in ranks.items() if rank == first]
+        if len(best) > 1:
+            names = listing([self.names[column] for column in best])
+            raise InputError(f"{names} could each be the {role.replace('_', ' ')}; {fix}")
+        return best[0] if best else None
+
+    def require(self, role: str) -> int:
+        """Return the column for `role`, or refuse the table."""
+        column = self.find(role)
+        if column is None:
+            raise InputError(f"there is no column {role!r} among {listing(self.names)}")
+        return column
+
+    def called(self, name: object) -> int | None:
+        """Return the column that a user names: exactly or, failing that, loosely."""
+        for names, wanted in ((self.names, str(name)), (self._keys, _key(str(name)))):
+            if names.count(wanted) > 1:
+                raise InputError(f"more than one column is called {name!r}")
+            if wanted in names:
+                return names.index(wanted)
+        return None
+
+    def length(self, weight: str) -> int | None:
+        """Return the column that `weight=` names; with ``"auto"``, the one named like a length."""
+        return (
+            self.find("length", "choose with weight=") if weight == "auto" else self.called(weight)
+        )
+
+    def points(self, metric: str | None) -> PointColumns:
+        """Return the columns of coordinates that suit `metric`."""
+        planar, geographic = self.has("x", "y"), self.has("lat", "lon")
+        if planar and geographic and metric is None:
+            raise InputError(
+                'there are both x, y and lat, lon; choose with metric="euclidean" or "haversine"'
+            )
+        if geographic and (metric == "haversine" or not planar):
+            return PointColumns([self.require("lat"), self.require("lon")], True)
+        if metric == "haversine":
+            raise InputError('metric "haversine" needs columns called lat and lon, not x and y')
+        axes = ("x", "y", "z") if self.has("z") else ("x", "y")
+        return PointColumns([self.require(axis) for axis in axes], False)
