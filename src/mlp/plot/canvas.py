@@ -19,7 +19,7 @@ INK, GREY, PALE = "#222222", "#777777", "#cfcfcf"
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}  # "$5 to $6" is no formula.
 
 _SUFFIXES = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".webp")
-_FIGURE: dict[str, Any] = {"figsize": (8, 5.6), "layout": "constrained"}
+_FIGURE: dict[str, Any] = {"figsize": (8, 5.6), "layout": "compressed"}
 _DOTS_PER_INCH = 150
 
 
