@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import numpy.typing as npt
 
-from _minlatency.arrays import Floats, Ints, as_floats, as_ints
+from _minlatency.arrays import Floats, Ints, as_floats
 from _minlatency.jit import borrowing_kernel
+from treedp.half_edges import HalfEdges, half_edges
 
 
 @dataclass(frozen=True)
@@ -35,20 +36,13 @@ def root_tree(
 
     Loops are dropped and the shortest of parallel edges counts. Nodes are 0 … size − 1.
     """
-    # Edge e has the half-edges 2e and 2e + 1; ends[h] is where h starts, ends[h ^ 1] where it ends.
-    ends = as_ints(np.column_stack([sources, targets]).ravel())
-    first_half = np.full(size, -1)
-    next_half = np.empty(len(ends), np.int64)
-    _link_half_edges(ends, first_half, next_half)
-
+    graph = half_edges(size, sources, targets)
     above = np.full(size, -1)
     length_above = np.zeros(size)
     order, stack = np.empty(size, np.int64), np.empty(size, np.int64)
-    count, closing = _preorder(
-        ends, as_floats(lengths), first_half, next_half, root, above, length_above, order, stack
-    )
+    count, closing = _preorder(graph, as_floats(lengths), root, above, length_above, order, stack)
     if closing >= 0:
-        return CycleEdge(int(ends[closing]), int(ends[closing ^ 1]))
+        return CycleEdge(int(graph.ends[closing]), int(graph.ends[closing ^ 1]))
 
     node = order[:count]
     place = np.full(size, -1)
@@ -61,18 +55,9 @@ def root_tree(
 
 
 @borrowing_kernel
-def _link_half_edges(ends: Ints, first_half: Ints, next_half: Ints) -> None:
-    for half in range(len(ends)):
-        next_half[half] = first_half[ends[half]]
-        first_half[ends[half]] = half
-
-
-@borrowing_kernel
 def _preorder(
-    ends: Ints,
+    graph: HalfEdges,
     lengths: Floats,
-    first_half: Ints,
-    next_half: Ints,
     root: int,
     above: Ints,
     length_above: Floats,
@@ -88,9 +73,9 @@ def _preorder(
         node = stack[height]
         order[count] = node
         count += 1
-        half = first_half[node]
+        half = graph.first[node]
         while half >= 0:
-            neighbour, length = ends[half ^ 1], lengths[half >> 1]
+            neighbour, length = graph.ends[half ^ 1], lengths[half >> 1]
             if above[neighbour] < 0:
                 above[neighbour], length_above[neighbour] = node, length
                 stack[height] = neighbour
@@ -99,7 +84,7 @@ def _preorder(
                 if above[neighbour] != node:
                     return count, half
                 length_above[neighbour] = min(length_above[neighbour], length)
-            half = next_half[half]
+            half = graph.following[half]
     return count, -1
 
 

@@ -1,0 +1,166 @@
+"""List, for each state of a merged table, the pairs of states that give it.
+
+Two states merge if they agree on which shared nodes are used. Their blocks unite and their
+parities add mod 2. The pair is refused if a block loses its last node, since it could never reach
+the root; if the forgotten odd nodes outnumber the ends that the walk may have; and, for a Steiner
+tree, if it closes a cycle. None of this depends on lengths or penalties.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import numpy.typing as npt
+
+from _minlatency.arrays import Bools, Ints, as_ints
+from _minlatency.jit import borrowing_kernel
+from treedp.states import MAX_SCOPE, StateSet, partition_rows, partitions
+
+PackedPairs = npt.NDArray[np.uint32]
+
+_LABELS = 2 * MAX_SCOPE + 1  # Unused, the left side's blocks, then the right side's.
+
+
+@dataclass(frozen=True)
+class PairList:
+    """Merged state k comes from ``pairs[first[k] : first[k + 1]]``."""
+
+    merged: StateSet
+    first: Ints
+    pairs: PackedPairs  # Positions among the two sides' states: ``right << shift | left``.
+    shift: int
+
+
+class _Side(NamedTuple):
+    """One table's states, grouped by partition and spread over the union of the two scopes."""
+
+    blocks: Ints  # [group, node]: the block's label; 0 if the node is unused or out of scope.
+    shared_use: Ints  # The used ones among the shared nodes, a bit each; the groups rise in this.
+    begin: Ints  # Each group is the states begin … end − 1.
+    end: Ints
+    kept_odd: Ints  # For each state, its odd nodes that stay in scope, a bit each.
+    lost_odd: Ints  # Its odd nodes that leave, and one more bit if it holds the end already.
+
+
+class _Merge(NamedTuple):
+    """The rules of one merge, and its scratch space."""
+
+    kept: Bools  # Which nodes of the union stay in scope.
+    kept_count: int
+    partition_rows: Ints
+    ends_allowed: int
+    cycles_allowed: bool
+    shift: int
+    leader: Ints  # For each label, the label of its united block.
+    name: Ints  # For each leader, its block's number in the merged state.
+
+
+def list_pairs(left: StateSet, right: StateSet, overlap: Bools, kind: str) -> PairList:
+    """Merge two sets of states.
+
+    The rows of `overlap` mark, in the union of the scopes, the left, right and merged scope.
+    """
+    kept = overlap[2].copy()
+    nodes = int(kept.sum())
+    merge = _Merge(
+        kept=kept,
+        kept_count=nodes,
+        partition_rows=partition_rows(nodes),
+        ends_allowed=int(kind == "stroll"),
+        cycles_allowed=kind != "steiner_tree",
+        shift=(len(left.states) - 1).bit_length(),
+        leader=np.empty(_LABELS, np.int64),
+        name=np.empty(_LABELS, np.int64),
+    )
+    sides = _spread(left, overlap, 0), _spread(right, overlap, 1)
+    cursor = np.zeros(len(partitions(nodes)) << nodes, np.int64)
+    _place_pairs(*sides, merge, cursor, np.empty(0, np.uint32))
+
+    states = np.flatnonzero(cursor)
+    first = np.concatenate([[0], np.cumsum(cursor[states])])
+    cursor[states] = first[:-1]
+    pairs = np.empty(first[-1], np.uint32)
+    _place_pairs(*sides, merge, cursor, pairs)
+    return PairList(StateSet(nodes, states), first, pairs, merge.shift)
+
+
+def _spread(table: StateSet, overlap: Bools, side: int) -> _Side:
+    scope, shared, kept = overlap[side], overlap[0] & overlap[1], overlap[2]
+    rows = table.states >> table.nodes
+    begin = np.flatnonzero(np.diff(rows, prepend=-1))
+    end = np.append(begin[1:], len(rows))
+    own_blocks = partitions(table.nodes)[rows[begin]]
+    blocks = np.zeros((len(begin), len(scope)), np.int64)
+    blocks[:, scope] = own_blocks + side * MAX_SCOPE * (own_blocks > 0)
+    shared_use = (blocks > 0) @ _bits(shared)
+    order = np.argsort(shared_use, kind="stable")
+
+    odd_nodes = np.arange(1 << table.nodes)[:, None] >> np.arange(table.nodes) & 1
+    holds_end = odd_nodes.sum(axis=1) & 1
+    kept_odd = odd_nodes @ _bits(kept)[scope]
+    lost_odd = (odd_nodes @ _bits(~kept)[scope]) << 2 | holds_end << side
+    odd = table.states & (len(odd_nodes) - 1)
+    return _Side(
+        blocks[order], shared_use[order], begin[order], end[order], kept_odd[odd], lost_odd[odd]
+    )
+
+
+def _bits(marked: Bools) -> Ints:
+    """Give the marked nodes the values 1, 2, 4, …, and the others 0."""
+    return as_ints(marked * (1 << marked.cumsum()) >> 1)
+
+
+@borrowing_kernel
+def _place_pairs(
+    left: _Side, right: _Side, merge: _Merge, cursor: Ints, pairs: PackedPairs
+) -> None:
+    """Advance each merged state's cursor past its pairs, writing them unless `pairs` is empty."""
+    matches = 0  # The first group on the right that can agree with the one on the left.
+    for left_group in range(len(left.begin)):
+        for right_group in range(matches, len(right.begin)):
+            if right.shared_use[right_group] > left.shared_use[left_group]:
+                break
+            if right.shared_use[right_group] < left.shared_use[left_group]:
+                matches += 1
+                continue
+            row = _unite(left.blocks[left_group], right.blocks[right_group], merge)
+            if row < 0:
+                continue
+            for i in range(left.begin[left_group], left.end[left_group]):
+                for j in range(right.begin[right_group], right.end[right_group]):
+                    ends = left.lost_odd[i] ^ right.lost_odd[j]
+                    if ends & (ends - merge.ends_allowed):  # Subtracting 1 clears the lowest bit.
+                        continue
+                    state = row << merge.kept_count | (left.kept_odd[i] ^ right.kept_odd[j])
+                    if len(pairs):
+                        pairs[cursor[state]] = j << merge.shift | i
+                    cursor[state] += 1
+
+
+@borrowing_kernel
+def _unite(left: Ints, right: Ints, merge: _Merge) -> int:
+    """Return the row of the merged partition, or -1 if the two may not merge."""
+    leader, name = merge.leader, merge.name
+    for label in range(_LABELS):
+        leader[label], name[label] = label, 0
+    for node in range(len(left)):
+        if left[node] and right[node]:
+            survivor, absorbed = leader[left[node]], leader[right[node]]
+            if survivor == absorbed and not merge.cycles_allowed:
+                return -1
+            for label in range(_LABELS):
+                leader[label] = survivor if leader[label] == absorbed else leader[label]
+
+    code, base, named = 0, 2, 0
+    for node in range(len(left)):
+        if merge.kept[node]:
+            block = leader[left[node] if left[node] else right[node]]
+            if block and not name[block]:
+                named += 1
+                name[block] = named
+            code = code * base + name[block]
+            base += 1
+    for node in range(len(left)):
+        if left[node] and not name[leader[left[node]]]:  # Forgotten nodes are on both sides.
+            return -1
+    return merge.partition_rows[code]  # type: ignore[no-any-return]

@@ -1,0 +1,175 @@
+"""Exact prize-collecting strolls, tours and Steiner trees on a graph of small treewidth.
+
+This is the dynamic program of §8 of Archer and Blasiak, "Improved Approximation Algorithms for the
+Minimum Latency Problem via Prize-Collecting Strolls", with their four cases folded into one: the
+merge of two tables. A table holds, for each of its states, the least cost of the leaves below it.
+Which states combine is listed once, so a solve is only ``C[k] = min(A[i] + B[j])`` over the lists.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from _minlatency.arrays import Floats, Ints
+from _minlatency.jit import borrowing_kernel
+from treedp.graphs import Graph
+from treedp.half_edges import euler_walk
+from treedp.merge_tree import MASK_BITS, MergeTree, schedule
+from treedp.pairs import PackedPairs, PairList, list_pairs
+from treedp.program import Optimum
+from treedp.states import NODE_STATES, StateSet, edge_states
+
+
+class _Merges(NamedTuple):
+    """The merges in the order of a solve. Those of one shape share their rows of `first`."""
+
+    table: Ints
+    left: Ints
+    right: Ints
+    row: Ints  # State k of the merge comes from pairs[first[row + k] : first[row + k + 1]].
+    shift: Ints
+    first: Ints
+    pairs: PackedPairs
+    start: Ints  # By table, not by merge: where its costs begin.
+    size: Ints  # By table: how many states it has.
+
+
+class WidthProgram:
+    """The `Program` of a connected simple graph and its merge tree, for checked penalties."""
+
+    def __init__(self, graph: Graph, root: int, tree: MergeTree, kind: str) -> None:
+        self._graph, self._root, self._kind = graph, root, kind
+        edge_set, self._crossings = edge_states(kind)
+        self._merges = _list_merges(graph, tree, edge_set, kind)
+        self._costs = np.zeros(self._merges.size.sum())
+        self._state = np.zeros(len(tree.parent), np.int64)  # Each table's, in the best solution.
+
+        edge_costs = np.outer(graph.lengths, self._crossings).ravel()
+        self._first_edge_cost = self._merges.start[graph.size]
+        self._costs[self._first_edge_cost :][: len(edge_costs)] = edge_costs
+
+    def measure(self, weight: Floats, scale: float) -> tuple[float, float, float]:
+        """Return the objective, length and covered weight of ``solve(scale * weight)``."""
+        objective, length, covered, _ = self._optimise(scale * weight)
+        return objective, length, float(weight[covered].sum())
+
+    def solve(self, penalty: Floats) -> Optimum:
+        """Minimise the length plus the penalties of the nodes left out."""
+        objective, length, covered, crossings = self._optimise(penalty)
+        graph, is_tree = self._graph, self._kind == "steiner_tree"
+        taken = np.repeat(np.arange(len(crossings)), 2 * crossings if is_tree else crossings)
+        walk = euler_walk(graph.size, graph.sources[taken], graph.targets[taken], self._root)
+        if not is_tree:
+            return Optimum(objective, length, covered, walk=walk)
+        arrivals = np.sort(np.unique(walk, return_index=True)[1])[1:]
+        edges = np.column_stack([walk[arrivals - 1], walk[arrivals]])
+        return Optimum(objective, length, covered, edges=edges)
+
+    def _optimise(self, penalty: Floats) -> tuple[float, float, Ints, Ints]:
+        """Return the objective, the length, the nodes covered, and each edge's crossings."""
+        graph, merges = self._graph, self._merges
+        self._costs[: self._first_edge_cost : len(NODE_STATES.states)] = penalty
+        _fill_tables(merges, self._costs)
+
+        # The top table's states: the root unused, which we bar; even, a tour; odd, an open stroll.
+        top = merges.table[-1]
+        answers = self._costs[merges.start[top] :][1 : merges.size[top]]
+        self._state[top], self._state[self._root] = 1 + answers.argmin(), 1
+        _trace_back(merges, self._costs, self._state)
+        crossings = self._crossings[self._state[graph.size :][: len(graph.lengths)]]
+        length = float((crossings * graph.lengths).sum())
+        return float(answers.min()), length, np.flatnonzero(self._state[: graph.size]), crossings
+
+
+class _Catalogue:
+    """Numbers the distinct sets of states, and lists the pairs of each shape of merge once."""
+
+    def __init__(self, edge_set: StateSet, kind: str) -> None:
+        self._kind = kind
+        self.sets = [NODE_STATES, edge_set]
+        self.lists: list[PairList] = []
+        self._set_numbers: dict[tuple[int, bytes], int] = {}
+
+    def add(self, left_set: int, right_set: int, overlap: int) -> tuple[int, int]:
+        """List a new shape's pairs; return the numbers of the list and of its merged set."""
+        masks = (overlap >> np.arange(3 * MASK_BITS) & 1).reshape(3, MASK_BITS) == 1
+        masks = masks[:, masks.any(axis=0)]
+        self.lists.append(list_pairs(self.sets[left_set], self.sets[right_set], masks, self._kind))
+        merged = self.lists[-1].merged
+        number = self._set_numbers.setdefault(
+            (merged.nodes, merged.states.tobytes()), len(self.sets)
+        )
+        if number == len(self.sets):
+            self.sets.append(merged)
+        return len(self.lists) - 1, number
+
+
+def _list_merges(graph: Graph, tree: MergeTree, edge_set: StateSet, kind: str) -> _Merges:
+    tables, overlaps = schedule(tree)
+    lefts, rights = tree.children[tables].T.copy()
+    catalogue = _Catalogue(edge_set, kind)
+    set_of = [0] * graph.size + [1] * (len(tree.parent) - graph.size)
+    shapes: dict[tuple[int, int, int], tuple[int, int]] = {}
+    list_numbers = []
+    for table, left, right, overlap in zip(
+        tables.tolist(), lefts.tolist(), rights.tolist(), overlaps.tolist(), strict=True
+    ):
+        shape = set_of[left], set_of[right], overlap
+        if shape not in shapes:
+            shapes[shape] = catalogue.add(*shape)
+        list_number, set_of[table] = shapes[shape]
+        list_numbers.append(list_number)
+
+    lists, list_of = catalogue.lists, np.array(list_numbers)
+    size = np.array([len(each.states) for each in catalogue.sets])[set_of]
+    layout = np.append(np.arange(graph.size + len(graph.sources)), tables)
+    start = np.zeros(len(size), np.int64)
+    start[layout] = _starts(size[layout])
+    pair_starts = _starts(np.array([len(each.pairs) for each in lists]))
+    return _Merges(
+        table=tables,
+        left=lefts,
+        right=rights,
+        row=_starts(np.array([len(each.first) for each in lists]))[list_of],
+        shift=np.array([each.shift for each in lists])[list_of],
+        first=np.concatenate([each.first + pair_starts[i] for i, each in enumerate(lists)]),
+        pairs=np.concatenate([each.pairs for each in lists]),
+        start=start,
+        size=size,
+    )
+
+
+def _starts(sizes: Ints) -> Ints:
+    return np.cumsum(sizes) - sizes
+
+
+@borrowing_kernel
+def _fill_tables(merges: _Merges, costs: Floats) -> None:
+    # Unsigned indices spare the innermost loop numba's test for negative ones.
+    for merge in range(len(merges.table)):
+        left, right = merges.start[merges.left[merge]], merges.start[merges.right[merge]]
+        table, row, shift = merges.table[merge], merges.row[merge], merges.shift[merge]
+        merged, left_bits = merges.start[table], (1 << shift) - 1
+        for state in range(merges.size[table]):
+            best = np.inf
+            for index in range(merges.first[row + state], merges.first[row + state + 1]):
+                pair = np.int64(merges.pairs[np.uint64(index)])
+                cost = costs[np.uint64(left + (pair & left_bits))]
+                cost += costs[np.uint64(right + (pair >> shift))]
+                best = cost if cost < best else best
+            costs[merged + state] = best
+
+
+@borrowing_kernel
+def _trace_back(merges: _Merges, costs: Floats, state: Ints) -> None:
+    """From the top table's state, find every table's: the same addition gives the same float."""
+    for merge in range(len(merges.table) - 1, -1, -1):
+        table, left, right = merges.table[merge], merges.left[merge], merges.right[merge]
+        row, shift = merges.row[merge] + state[table], merges.shift[merge]
+        for index in range(merges.first[row], merges.first[row + 1]):
+            pair = np.int64(merges.pairs[index])
+            state[left], state[right] = pair & ((1 << shift) - 1), pair >> shift
+            cost = costs[merges.start[left] + state[left]]
+            cost += costs[merges.start[right] + state[right]]
+            if cost == costs[merges.start[table] + state[table]]:
+                break
