@@ -5,7 +5,6 @@ from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib import patheffects
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
@@ -26,7 +25,7 @@ _MOST_VECTORS = 20_000  # More lines or dots than this go into an SVG or a PDF a
 _ELBOW_ROOM = 0.025  # Texts stand at least this share of the map apart.
 _FLATTEST = 0.3  # The shorter side of the map is at least this share of the longer.
 _MOST_LANES = 4  # More walks than this on one edge share the width of this many.
-_HALO = [patheffects.withStroke(linewidth=2.5, foreground="white")]
+_NAME_PLATE = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.5}
 
 
 class Map:
@@ -159,7 +158,7 @@ class Map:
             va="bottom",
             size=8,
             color=INK,
-            path_effects=_HALO,
+            bbox=_NAME_PLATE,
             zorder=5,
             **LITERAL,
         )

@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from _minlatency.arrays import Floats, Ints, Numbers
+from mlp.errors import InputError
 from mlp.instance import Instance
+from mlp.model.world import World
 from mlp.plot.canvas import COLOURS, axes_or_new, set_title
 from mlp.solution import Solution
 
@@ -66,7 +68,7 @@ def plot_paths(
         for walk in walks
         if len(walk)
     ] or [np.array([work.root])]
-    passed = [world.network.walk(path) for path in paths]
+    passed = [_walk_through(world, path) for path in paths]
     drawing = Map(ax, world, np.concatenate([*passed, [work.root]]))
     colours = _distinct_colours(len(paths))
     drawing.draw_walks(passed, list(colours))
@@ -89,6 +91,13 @@ def plot_paths(
     _explain(drawing, colours, "route", counts)
     set_title(ax, title)
     return ax
+
+
+def _walk_through(world: World, path: Ints) -> Ints:
+    for leg in np.flatnonzero(np.isinf(world.network.legs(path[:-1], path[1:])))[:1]:
+        source, target = world.labels.take(path[leg : leg + 2])
+        raise InputError(f"there is no way from {source!r} to {target!r}")
+    return world.network.walk(path)
 
 
 def headline(solution: Solution) -> str:
