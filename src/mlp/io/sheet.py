@@ -71,13 +71,14 @@ class Sheet:
     def table(self) -> Table:
         """Take the first row for the header. A row may leave out blank cells at its end."""
         rows = self.rows()
-        header = self._header(next(rows)[1])
+        header = self.header(next(rows)[1])
         table = Table.of_rows(header, self._padded(rows, len(header.names)), self.notation)
         if not len(table):
             raise InputError(f"line {self.first_line}: there are no rows below the header")
         return table
 
-    def _header(self, cells: list[str]) -> Header:
+    def header(self, cells: list[str]) -> Header:
+        """Return a row as a header."""
         commented = self.separator == _WHITE_SPACE and cells[0] == "#"  # As numpy writes it.
         return Header(cells[1:] if commented else cells)
 
@@ -114,13 +115,11 @@ def find_header(text: str, decimal: str | None, suits: Callable[[Header], bool])
     for sheet in readings(text, decimal):
         rows = sheet.preview()
         for position, (line, cells) in enumerate(rows):
-            if suits(sheet._header(cells)):
-                below = [len(row) for _, row in rows[position + 1 : position + 2]]
+            if suits(sheet.header(cells)):
+                below = rows[position + 1][1] if position + 1 < len(rows) else []
                 # A title such as "Distances from A to B" has a header's words, but not its shape.
-                fits = all(min(2, len(cells)) <= width <= len(cells) for width in below)
-                if sheet.separator == _WHITE_SPACE:
-                    fits = all(width == len(sheet._header(cells).names) for width in below)
-                    if not fits:
-                        continue
-                found.append((not fits, line, sheet.from_line(line)))
+                if sheet.separator != _WHITE_SPACE:
+                    found.append((not 2 <= len(below) <= len(cells), line, sheet.from_line(line)))
+                elif len(below) == len(sheet.header(cells).names):
+                    found.append((False, line, sheet.from_line(line)))
     return min(found, key=lambda entry: entry[:2])[2] if found else None
