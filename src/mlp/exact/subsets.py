@@ -1,0 +1,189 @@
+"""The optimum of any small problem, by a dynamic program over sets of stops.
+
+A leg delays every stop that its vehicle has yet to serve, so the cost of the rest of a route
+depends only on that set and on where the vehicle is. One table, filled in O(2ⁿ n²), therefore
+gives the best route through every set. `mlp.exact.sharing` then gives each vehicle a set.
+In a set, bit i stands for the stop at site i + 1.
+"""
+
+import math
+from collections.abc import Generator
+
+import numpy as np
+
+from _minlatency.arrays import Floats, Ints, as_floats
+from _minlatency.jit import borrowing_kernel
+from mlp.bounds.margins import safe_bound
+from mlp.exact.sharing import share_stops, sharing_work, subset_sums
+from mlp.problem import Problem
+from mlp.tasks import Best, InfeasibleError, Task
+
+MAX_STOPS = 20
+_MAX_TABLE_ENTRIES = 1 << 26  # Sets × vehicles: under 1 GB with the table of routes.
+_MAX_SITES = 2000  # Starts need rows of the distance table too.
+_SETS_PER_SLICE = 1 << 15
+_WORK_PER_PAIR = 1.0e-9  # For each set and each two stops.
+
+
+def subset_work(problem: Problem) -> float:
+    """Estimate the work units of `subset_task`; inf past its limits."""
+    count = problem.stop_count
+    if count > MAX_STOPS or len(problem.node) > _MAX_SITES:
+        return math.inf
+    vehicles = _useful_vehicles(problem)
+    if len(vehicles) << count > _MAX_TABLE_ENTRIES:
+        return math.inf
+    homes = len(np.unique(problem.start)) if problem.closed else 1
+    kinds = len({_kind(problem, vehicle) for vehicle in vehicles})
+    tables = (homes * count**2 + kinds * count * 4) * 2.0**count * _WORK_PER_PAIR
+    return tables + sharing_work(count, len(vehicles), kinds)
+
+
+def subset_task(problem: Problem, best: Best) -> Task:
+    """Offer the optimum and certify it; raise `InfeasibleError` if no routes serve all stops."""
+    routes = [np.zeros(0, np.int64)] * problem.vehicle_count
+    if not problem.stop_count:
+        best.offer(routes)
+        return
+    vehicles = _useful_vehicles(problem)
+    table = _RouteTable(problem, problem.stops)
+    cost_of_kind: dict[tuple[int, float], Floats] = {}
+    for vehicle in vehicles:
+        if (kind := _kind(problem, vehicle)) not in cost_of_kind:
+            cost_of_kind[kind] = yield from table.costs(vehicle)
+    costs = [cost_of_kind[_kind(problem, vehicle)] for vehicle in vehicles]
+    optimum, shares = yield from share_stops(costs)
+    if math.isinf(optimum):
+        raise _infeasible(problem, list(cost_of_kind.values()))
+    for vehicle, share in zip(vehicles, shares, strict=True):
+        if share:
+            stops = _members(share)
+            own = table if len(stops) == problem.stop_count else _RouteTable(problem, stops)
+            routes[vehicle] = yield from own.route(vehicle)
+    best.offer(routes)
+    best.certify(safe_bound(problem, optimum), "subset program")
+
+
+def _kind(problem: Problem, vehicle: int) -> tuple[int, float]:
+    return int(problem.start[vehicle]), float(problem.available[vehicle])
+
+
+def _useful_vehicles(problem: Problem) -> list[int]:
+    """List the vehicles by start. Of those at one start, only the n earliest can be needed."""
+    order = np.lexsort((problem.available, problem.start))
+    starts = problem.start[order]
+    rank = np.arange(len(order)) - np.searchsorted(starts, starts)
+    useful: list[int] = order[rank < problem.stop_count].tolist()
+    return useful
+
+
+def _members(share: int) -> Ints:
+    return np.array([bit + 1 for bit in range(share.bit_length()) if share >> bit & 1], np.int64)
+
+
+def _infeasible(problem: Problem, costs: list[Floats]) -> InfeasibleError:
+    """Blame the stops that lie on no route at all or, failing that, on no longest one."""
+    sets = np.flatnonzero(np.isfinite(np.minimum.reduce(costs)))
+    everything = (1 << problem.stop_count) - 1
+    if stranded := everything ^ int(np.bitwise_or.reduce(sets)):
+        return InfeasibleError(_members(stranded), "cannot be served by any route")
+    longest = int(sets[np.argmax(np.bitwise_count(sets))])
+    complaint = "cannot be served together with all the other stops"
+    return InfeasibleError(_members(everything ^ longest), complaint)
+
+
+class _RouteTable:
+    """For every set of `stops` and every first stop in it, the least cost after serving that."""
+
+    def __init__(self, problem: Problem, stops: Ints) -> None:
+        self.problem, self.stops = problem, stops
+        self.waiting = subset_sums(problem.weight[stops]) + problem.closed
+        self.step = np.array([self._steps_from(stop) for stop in stops.tolist()])
+        self.rest = np.empty((len(self.waiting), len(stops)))
+        self.home: int | None = None  # The start for which `rest` is filled.
+
+    def _steps_from(self, site: int) -> Floats:
+        return as_floats(self.problem.matrix[site, self.stops] + self.problem.service[self.stops])
+
+    def _first_steps(self, vehicle: int) -> Floats:
+        start, available = _kind(self.problem, vehicle)
+        return self._steps_from(start) + available
+
+    def _fill(self, vehicle: int) -> Task:
+        problem, count = self.problem, len(self.stops)
+        home = int(problem.start[vehicle]) if problem.closed else 0
+        if home == self.home:
+            return
+        way_home = problem.matrix[self.stops, home] if problem.closed else np.zeros(count)
+        members = np.empty(count, np.int64)
+        for first, end in self._slices():
+            _fill_rest(self.rest, self.step, self.waiting, way_home, members, first, end)
+            yield (end - first) * count**2 * _WORK_PER_PAIR
+        self.home = home
+
+    def _slices(self) -> list[tuple[int, int]]:
+        sets = len(self.waiting)
+        firsts = range(0, sets, _SETS_PER_SLICE)
+        return [(first, min(first + _SETS_PER_SLICE, sets)) for first in firsts]
+
+    def costs(self, vehicle: int) -> Generator[float, None, Floats]:
+        """Return the latency of the vehicle's best route through each set."""
+        yield from self._fill(vehicle)
+        steps, cost = self._first_steps(vehicle), np.zeros(len(self.waiting))
+        for first, end in self._slices():
+            _fill_costs(self.rest, steps, self.waiting, cost, first, end)
+            yield (end - first) * len(steps) * 4 * _WORK_PER_PAIR
+        return cost
+
+    def route(self, vehicle: int) -> Generator[float, None, Ints]:
+        """Return the vehicle's best route through all of `stops`."""
+        yield from self._fill(vehicle)
+        steps, left, order = self._first_steps(vehicle), len(self.waiting) - 1, []
+        while left:
+            members = _members(left) - 1
+            members = members[np.isfinite(steps[members])]
+            totals = steps[members] * self.waiting[left] + self.rest[left, members]
+            order.append(int(members[np.argmin(totals)]))
+            steps, left = self.step[order[-1]], left ^ 1 << order[-1]
+        return self.stops[order]
+
+
+@borrowing_kernel
+def _fill_rest(
+    rest: Floats,
+    step: Floats,
+    waiting: Floats,
+    way_home: Floats,
+    members: Ints,
+    first: int,
+    end: int,
+) -> None:
+    for stops in range(first, end):
+        size = 0
+        for stop in range(len(members)):
+            members[size] = stop
+            size += stops >> stop & 1
+        for rank in range(size):
+            here = members[rank]
+            others = stops ^ 1 << here
+            least = np.inf if others else way_home[here]
+            for next_rank in range(size):
+                there = members[next_rank]
+                if there != here:
+                    # A forbidden leg with no weight waiting gives NaN, which is never less.
+                    total = step[here, there] * waiting[others] + rest[others, there]
+                    least = total if total < least else least
+            rest[stops, here] = least
+
+
+@borrowing_kernel
+def _fill_costs(
+    rest: Floats, steps: Floats, waiting: Floats, cost: Floats, first: int, end: int
+) -> None:
+    for stops in range(max(first, 1), end):
+        least = np.inf
+        for stop in range(len(steps)):
+            if stops >> stop & 1:
+                total = steps[stop] * waiting[stops] + rest[stops, stop]
+                least = total if total < least else least
+        cost[stops] = least

@@ -1,0 +1,126 @@
+"""First routes on a tree, in near-linear time.
+
+Among depth-first routes the best takes subtrees in order of length per weight: Smith's rule.
+It cannot leave a light branch for later. Horn's rule can, but it ignores the way back. So we also
+cut Horn's order into a few *rounds*, go through each depth-first, and keep the best of all these.
+"""
+
+import numpy as np
+
+from _minlatency.arrays import Floats, Ints
+from _minlatency.jit import borrowing_kernel
+from mlp.bounds.skeleton import Skeleton, vehicle_skeleton
+from mlp.networks.ancestors import index_ancestors, tree_legs
+from mlp.problem import Problem, Routes
+
+_ROUNDS = (2, 3, 5, 8, 14, 30, 100, 1000)
+_MAX_OWN_SKELETONS = 200
+_MAX_SWEPT_PLACES = 20_000_000  # Vehicles × places, if each vehicle is to get its own skeleton.
+
+
+def smith_routes(problem: Problem) -> Routes:
+    """Return routes on `problem.tree`; for one vehicle, no depth-first route is better."""
+    assert problem.tree is not None
+    vehicles = problem.vehicle_count
+    if vehicles == 1:
+        return [_route(problem, vehicle_skeleton(problem))]
+    owner = _territories(problem)
+    sweeps = vehicles * len(problem.tree.parent)
+    afford_own = vehicles <= _MAX_OWN_SKELETONS and sweeps <= _MAX_SWEPT_PLACES
+    stops = problem.stops if afford_own else _route(problem, vehicle_skeleton(problem))
+    stops = stops[np.argsort(owner[stops - 1], kind="stable")]
+    routes = np.split(stops, np.cumsum(np.bincount(owner, minlength=vehicles))[:-1])
+    if afford_own:
+        return [_route(problem, vehicle_skeleton(problem, v, own)) for v, own in enumerate(routes)]
+    return routes
+
+
+def _territories(problem: Problem) -> Ints:
+    """Give each vehicle a run of the stops in preorder, with a fair share of length and weight."""
+    assert problem.tree is not None
+    place, stops, skeleton = problem.tree.place, problem.stops, vehicle_skeleton(problem)
+    order = np.lexsort((skeleton.node, place[stops]))
+    by_node = np.argsort(skeleton.node)
+    length = np.empty(len(stops))
+    length[by_node] = np.diff(np.cumsum(skeleton.length)[skeleton.node[by_node]], prepend=0.0)
+    load = (_shares(length) + _shares(problem.weight[stops]))[order] / 2
+    fleet = np.argsort(place[problem.start], kind="stable")
+    capacity = _shares(_working_times(problem.available, 2 * float(length.sum())))[fleet]
+    rank = np.searchsorted(np.cumsum(capacity)[:-1], np.cumsum(load) - load / 2, side="right")
+    owner = np.empty(len(stops), np.int64)
+    owner[order] = fleet[rank]
+    return owner
+
+
+def _shares(amounts: Floats) -> Floats:
+    total = float(amounts.sum())
+    return amounts / total if total > 0 else np.ones(len(amounts)) / max(len(amounts), 1)
+
+
+def _working_times(available: Floats, work: float) -> Floats:
+    """Share `work` so that all the vehicles that take part finish together."""
+    waits = available - available.min()
+    finish = ((work + np.cumsum(np.sort(waits))) / np.arange(1, len(waits) + 1)).min()
+    return np.maximum(finish - waits, 0.0) if finish > 0 else (waits == 0) * 1.0
+
+
+def _route(problem: Problem, skeleton: Skeleton) -> Ints:
+    return skeleton.route(first_order(skeleton, problem.closed))
+
+
+def first_order(skeleton: Skeleton, closed: bool) -> Ints:
+    """Return the nodes of a skeleton's stops in a good order."""
+    visits = depth_first(skeleton.parent, skeleton.length, skeleton.weight)
+    best = by_smith = visits[skeleton.is_stop[visits]]
+    if len(best) < 3:
+        return best
+    ancestors = index_ancestors(skeleton.parent, skeleton.depth)
+
+    def latency(order: Ints) -> float:
+        times = np.cumsum(tree_legs(ancestors, np.append(0, order), np.append(order, 0)))
+        return float((skeleton.weight[order] * times[:-1]).sum() + closed * times[-1])
+
+    opened = skeleton.expanding_search.opened[by_smith]
+    progress = opened / opened.max()
+    least, previous = latency(best), np.inf
+    for rounds in _ROUNDS:
+        order = by_smith[np.argsort((progress * rounds - 1e-9).astype(np.int16), kind="stable")]
+        if (cost := latency(order)) < least:
+            best, least = order, cost
+        if cost > previous:
+            break
+        previous = cost
+    return best
+
+
+def depth_first(parent: Ints, length: Floats, weight: Floats) -> Ints:
+    """List a tree with parent[v] < v depth-first, taking subtrees by Smith's rule."""
+    length, weight, size = length.copy(), weight.copy(), np.ones(len(parent), np.int64)
+    sum_subtrees(parent, length, weight, size)
+    pace = np.divide(length, weight, out=np.full(len(parent), np.inf), where=weight > 0)
+    position = np.zeros(len(parent), np.int64)
+    _place_subtrees(parent, size, np.argsort(pace), np.ones(len(parent), np.int64), position)
+    order = np.empty(len(parent), np.int64)
+    order[position] = np.arange(len(parent))
+    return order
+
+
+@borrowing_kernel
+def sum_subtrees(parent: Ints, length: Floats, weight: Floats, size: Ints) -> None:
+    """Turn each node's own amounts into those of its subtree."""
+    for node in range(len(parent) - 1, 0, -1):
+        length[parent[node]] += length[node]
+        weight[parent[node]] += weight[node]
+        size[parent[node]] += size[node]
+
+
+@borrowing_kernel
+def _place_subtrees(parent: Ints, size: Ints, by_pace: Ints, filled: Ints, position: Ints) -> None:
+    """Place each subtree after its parent and its quicker siblings."""
+    for rank in range(len(by_pace)):
+        node = by_pace[rank]
+        if node:
+            position[node] = filled[parent[node]]
+            filled[parent[node]] += size[node]
+    for node in range(1, len(parent)):
+        position[node] += position[parent[node]]
