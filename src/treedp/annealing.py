@@ -17,7 +17,6 @@ from treedp.merge_tree import (
     keep_held,
     release,
     set_scope,
-    sibling,
 )
 from treedp.states import MAX_PLANNED_SCOPE
 
@@ -50,7 +49,8 @@ def _rotate(tree: MergeTree, tables: Ints, sides: Ints, tolerated: Floats) -> No
     sizes = tree.scope_size
     for step in range(len(tables)):
         table = tables[step]
-        parent, sinking = tree.parent[table], sibling(tree, table)
+        parent = tree.parent[table]
+        sinking = tree.children[parent, 0] + tree.children[parent, 1] - table
         rising, staying = tree.children[table, sides[step]], tree.children[table, 1 - sides[step]]
 
         # The new scope is what the rising child or the world above the parent still needs.

@@ -14,7 +14,7 @@ from _minlatency.arrays import Bools, Floats, Ints
 from _minlatency.jit import borrowing_kernel
 from treedp.graphs import Graph
 
-# "sweep" goes breadth-first from a far node, which suits long, even meshes.
+# "sweep" goes by distance from a far node and then by degree, which suits long, even meshes.
 Rule = Literal["min_degree", "min_fill", "sweep"]
 # What to try, with fresh ties each time, after "min_degree", which is the quickest.
 FURTHER_RULES: tuple[Rule, ...] = ("min_fill", "sweep", "min_fill", "min_fill", "min_fill")
@@ -77,8 +77,7 @@ def eliminate(
     """
     priority = np.random.default_rng(seed).random(graph.size)
     if rule == "sweep":
-        far_first = graph.breadth_first(np.arange(graph.size))[::-1]
-        priority[graph.breadth_first(far_first)] = np.arange(graph.size)
+        priority += graph.levels() * float(graph.size)  # A level outweighs any degree.
     room = 2 * len(graph.sources) + max_width
     while True:
         elimination, out_of_room = _attempt(graph, rule, priority, max_width, room)
@@ -104,7 +103,7 @@ def _attempt(
         counts_triangles=rule == "min_fill",
     )
     winner = np.tile(np.arange(size), 2)
-    queue = _Queue(np.full(size, np.inf), winner, priority, float(rule == "min_degree"))
+    queue = _Queue(np.full(size, np.inf), winner, priority, float(rule != "min_fill"))
     record = _Record(*(np.zeros(length, np.int64) for length in (size, size + 1, room)))
     _load(mesh, queue, graph.sources, graph.targets)
     count, status = 0, _PAUSED

@@ -35,6 +35,12 @@ class Graph:
         kept = (sources >= 0) & (targets >= 0)
         return Graph(len(nodes), sources[kept], targets[kept], self.lengths[kept]).simplified()
 
-    def breadth_first(self, starts: Ints) -> Ints:
-        """Return the nodes that can be reached from `starts`, one component after another."""
-        return breadth_first(half_edges(self.size, self.sources, self.targets), starts)
+    def component(self, root: int) -> Ints:
+        """Return the nodes that `root` can reach, breadth-first."""
+        return breadth_first(half_edges(self.size, self.sources, self.targets), [root])[0]
+
+    def levels(self) -> Ints:
+        """Return each node's number of edges from a far-flung node of its component."""
+        adjacency = half_edges(self.size, self.sources, self.targets)
+        near_first, _ = breadth_first(adjacency, np.arange(self.size))
+        return breadth_first(adjacency, near_first[::-1])[1]

@@ -25,11 +25,13 @@ def half_edges(size: int, sources: npt.ArrayLike, targets: npt.ArrayLike) -> Hal
     return graph
 
 
-def breadth_first(graph: HalfEdges, starts: npt.ArrayLike) -> Ints:
-    """Return the nodes in the order found, searching from each start that is not yet found."""
-    size = len(graph.first)
-    order = np.empty(size, np.int64)
-    return order[: _breadth_first(graph, as_ints(starts), np.zeros(size, np.bool_), order)]
+def breadth_first(graph: HalfEdges, starts: npt.ArrayLike) -> tuple[Ints, Ints]:
+    """Search from each start that is not yet found.
+
+    Returns the nodes in the order found, and each node's number of edges from its start, or -1.
+    """
+    order, level = np.empty(len(graph.first), np.int64), np.full(len(graph.first), -1)
+    return order[: _breadth_first(graph, as_ints(starts), level, order)], level
 
 
 def euler_walk(size: int, sources: Ints, targets: Ints, start: int) -> Ints:
@@ -48,19 +50,20 @@ def _link(graph: HalfEdges) -> None:
 
 
 @borrowing_kernel
-def _breadth_first(graph: HalfEdges, starts: Ints, found: Bools, order: Ints) -> int:
+def _breadth_first(graph: HalfEdges, starts: Ints, level: Ints, order: Ints) -> int:
     count = done = 0
     for start in starts:
-        if not found[start]:
-            found[start], order[count] = True, start
+        if level[start] < 0:
+            level[start], order[count] = 0, start
             count += 1
         while done < count:
-            half = graph.first[order[done]]
+            node = order[done]
+            half = graph.first[node]
             done += 1
             while half >= 0:
                 neighbour = graph.ends[half ^ 1]
-                if not found[neighbour]:
-                    found[neighbour], order[count] = True, neighbour
+                if level[neighbour] < 0:
+                    level[neighbour], order[count] = level[node] + 1, neighbour
                     count += 1
                 half = graph.following[half]
     return count

@@ -203,7 +203,7 @@ class _Solved:
 
         # Rounding is monotone, so only an optimum this large can have been chosen wrongly.
         if found.objective >= _EXACT_LIMIT:
-            passed_over = np.intersect1d(missed, self._graph.breadth_first(np.array([self._root])))
+            passed_over = np.intersect1d(missed, self._graph.component(self._root))
             if length + sum(penalties[int(node)] for node in passed_over) >= _EXACT_LIMIT:
                 raise ValueError(
                     "the optimum reaches 2^53, past which integers are not compared exactly;"

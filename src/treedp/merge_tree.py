@@ -33,11 +33,10 @@ class MergeTree(NamedTuple):
     union: Ints  # Scratch space for the nodes of two scopes.
 
 
-def build(graph: Graph, root: int, estimates: Floats) -> MergeTree | None:
+def build(graph: Graph, estimates: Floats) -> MergeTree | None:
     """Merge the tables of node 0, then of node 1, and so on, in a connected simple graph.
 
-    The top table's scope is the root, whose own leaf is left out. Returns None if some scope would
-    pass `MAX_PLANNED_SCOPE`.
+    The last table is the top. Returns None if some scope would pass `MAX_PLANNED_SCOPE`.
     """
     size, leaves = graph.size, graph.size + len(graph.sources)
     tables = 2 * leaves - 1
@@ -55,11 +54,7 @@ def build(graph: Graph, root: int, estimates: Floats) -> MergeTree | None:
     tree.scope[size:leaves, 0], tree.scope[size:leaves, 1] = graph.sources, graph.targets
     tree.scope_size[:size], tree.scope_size[size:leaves] = 1, 2
     waiting, pool = np.full(size, -1), np.empty(_POOL, np.int64)
-    scratch = np.empty(tables, np.int64)
-    if not _merge_by_node(tree, leaves, waiting, scratch, pool):
-        return None
-    _hang_from(tree, root, scratch)
-    return tree
+    return tree if _merge_by_node(tree, leaves, waiting, np.empty(tables, np.int64), pool) else None
 
 
 def schedule(tree: MergeTree) -> tuple[Ints, Ints]:
@@ -68,9 +63,8 @@ def schedule(tree: MergeTree) -> tuple[Ints, Ints]:
     An overlap holds three masks of `MASK_BITS` over the union of the children's scopes: from the
     low end, those of the left child, the right child and the merge.
     """
-    in_use = (tree.children[:, 0] >= 0) & (tree.scope_size > 0)
-    count = np.count_nonzero(in_use)
-    stack = np.full(count + 1, np.argmax(in_use & (tree.parent < 0)))
+    count = len(tree.parent) // 2
+    stack = np.full(count + 1, len(tree.parent) - 1)
     merges, overlaps = np.empty(count, np.int64), np.empty(count, np.int64)
     _schedule(tree, stack, merges, overlaps)
     return merges, overlaps
@@ -187,35 +181,6 @@ def _take_closest_pair(tree: MergeTree, pool: Ints, pooled: int) -> tuple[int, i
     pool[later] = pool[pooled - 1]
     pool[earlier] = pool[pooled - 2]
     return left, right
-
-
-@borrowing_kernel
-def sibling(tree: MergeTree, table: int) -> int:
-    """Return the other child of a table's parent."""
-    parent = tree.parent[table]
-    other: int = tree.children[parent, 0] + tree.children[parent, 1] - table
-    return other
-
-
-@borrowing_kernel
-def _hang_from(tree: MergeTree, leaf: int, path: Ints) -> None:
-    """Reverse the path from `leaf` to the top, whose scope is empty, and drop both of them.
-
-    A scope separates the two sides of a link in the tree, whichever of them is above. So each
-    table on the path takes over the scope of its former child, and nothing gets wider.
-    """
-    path[0], steps = leaf, 0
-    while tree.parent[path[steps]] >= 0:
-        path[steps + 1] = tree.parent[path[steps]]
-        steps += 1
-    tree.pairs[path[steps]] = 0.0
-    done = sibling(tree, path[steps - 1])  # The part that hangs the right way.
-    for step in range(steps - 1, 0, -1):
-        table, former_child = path[step], path[step - 1]
-        set_scope(tree, table, align(tree, former_child, former_child)[0])
-        adopt(tree, table, done, sibling(tree, former_child))
-        done = table
-    tree.parent[done] = -1
 
 
 @borrowing_kernel

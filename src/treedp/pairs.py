@@ -1,8 +1,8 @@
 """List, for each state of a merged table, the pairs of states that give it.
 
 Two states merge if they agree on which shared nodes are used. Their blocks unite and their
-parities add mod 2. The pair is refused if a block loses its last node, since it could never reach
-the root; if the forgotten odd nodes outnumber the ends that the walk may have; and, for a Steiner
+parities add mod 2. The pair is refused if a block loses its last node, unless that finishes the
+solution; if the forgotten odd nodes outnumber the ends that the walk may have; and, for a Steiner
 tree, if it closes a cycle. None of this depends on lengths or penalties.
 """
 
@@ -25,7 +25,6 @@ _LABELS = 2 * MAX_SCOPE + 1  # Unused, the left side's blocks, then the right si
 class PairList:
     """Merged state k comes from ``pairs[first[k] : first[k + 1]]``."""
 
-    merged: StateSet
     first: Ints
     pairs: PackedPairs  # Positions among the two sides' states: ``right << shift | left``.
     shift: int
@@ -46,7 +45,9 @@ class _Merge(NamedTuple):
     """The rules of one merge, and its scratch space."""
 
     kept: Bools  # Which nodes of the union stay in scope.
-    kept_count: int
+    left_rooted: bool
+    right_rooted: bool
+    parity_bits: int  # A Steiner tree needs none.
     partition_rows: Ints
     ends_allowed: int
     cycles_allowed: bool
@@ -55,8 +56,10 @@ class _Merge(NamedTuple):
     name: Ints  # For each leader, its block's number in the merged state.
 
 
-def list_pairs(left: StateSet, right: StateSet, overlap: Bools, kind: str) -> PairList:
-    """Merge two sets of states.
+def list_pairs(
+    left: StateSet, right: StateSet, overlap: Bools, kind: str
+) -> tuple[StateSet, PairList]:
+    """Merge two sets of states; return the states reached and the pairs behind them.
 
     The rows of `overlap` mark, in the union of the scopes, the left, right and merged scope.
     """
@@ -64,7 +67,9 @@ def list_pairs(left: StateSet, right: StateSet, overlap: Bools, kind: str) -> Pa
     nodes = int(kept.sum())
     merge = _Merge(
         kept=kept,
-        kept_count=nodes,
+        left_rooted=left.rooted,
+        right_rooted=right.rooted,
+        parity_bits=0 if kind == "steiner_tree" else nodes,
         partition_rows=partition_rows(nodes),
         ends_allowed=int(kind == "stroll"),
         cycles_allowed=kind != "steiner_tree",
@@ -72,8 +77,8 @@ def list_pairs(left: StateSet, right: StateSet, overlap: Bools, kind: str) -> Pa
         leader=np.empty(_LABELS, np.int64),
         name=np.empty(_LABELS, np.int64),
     )
-    sides = _spread(left, overlap, 0), _spread(right, overlap, 1)
-    cursor = np.zeros(len(partitions(nodes)) << nodes, np.int64)
+    sides = _spread(left, overlap, 0, kind), _spread(right, overlap, 1, kind)
+    cursor = np.zeros(len(partitions(nodes)) << merge.parity_bits, np.int64)
     _place_pairs(*sides, merge, cursor, np.empty(0, np.uint32))
 
     states = np.flatnonzero(cursor)
@@ -81,10 +86,11 @@ def list_pairs(left: StateSet, right: StateSet, overlap: Bools, kind: str) -> Pa
     cursor[states] = first[:-1]
     pairs = np.empty(first[-1], np.uint32)
     _place_pairs(*sides, merge, cursor, pairs)
-    return PairList(StateSet(nodes, states), first, pairs, merge.shift)
+    merged = StateSet(nodes, states << (nodes - merge.parity_bits), left.rooted or right.rooted)
+    return merged, PairList(first, pairs, merge.shift)
 
 
-def _spread(table: StateSet, overlap: Bools, side: int) -> _Side:
+def _spread(table: StateSet, overlap: Bools, side: int, kind: str) -> _Side:
     scope, shared, kept = overlap[side], overlap[0] & overlap[1], overlap[2]
     rows = table.states >> table.nodes
     begin = np.flatnonzero(np.diff(rows, prepend=-1))
@@ -96,7 +102,7 @@ def _spread(table: StateSet, overlap: Bools, side: int) -> _Side:
     order = np.argsort(shared_use, kind="stable")
 
     odd_nodes = np.arange(1 << table.nodes)[:, None] >> np.arange(table.nodes) & 1
-    holds_end = odd_nodes.sum(axis=1) & 1
+    holds_end = (odd_nodes.sum(axis=1) + (table.rooted and kind == "stroll")) & 1
     kept_odd = odd_nodes @ _bits(kept)[scope]
     lost_odd = (odd_nodes @ _bits(~kept)[scope]) << 2 | holds_end << side
     odd = table.states & (len(odd_nodes) - 1)
@@ -131,7 +137,7 @@ def _place_pairs(
                     ends = left.lost_odd[i] ^ right.lost_odd[j]
                     if ends & (ends - merge.ends_allowed):  # Subtracting 1 clears the lowest bit.
                         continue
-                    state = row << merge.kept_count | (left.kept_odd[i] ^ right.kept_odd[j])
+                    state = row << merge.parity_bits | (left.kept_odd[i] ^ right.kept_odd[j])
                     if len(pairs):
                         pairs[cursor[state]] = j << merge.shift | i
                     cursor[state] += 1
@@ -143,13 +149,20 @@ def _unite(left: Ints, right: Ints, merge: _Merge) -> int:
     leader, name = merge.leader, merge.name
     for label in range(_LABELS):
         leader[label], name[label] = label, 0
+    left_used = right_used = 0
     for node in range(len(left)):
+        left_used |= left[node]
+        right_used |= right[node]
         if left[node] and right[node]:
             survivor, absorbed = leader[left[node]], leader[right[node]]
             if survivor == absorbed and not merge.cycles_allowed:
                 return -1
             for label in range(_LABELS):
                 leader[label] = survivor if leader[label] == absorbed else leader[label]
+    left_finished = merge.left_rooted and not left_used
+    right_finished = merge.right_rooted and not right_used
+    if (left_finished and right_used) or (right_finished and left_used):
+        return -1
 
     code, base, named = 0, 2, 0
     for node in range(len(left)):
@@ -160,7 +173,13 @@ def _unite(left: Ints, right: Ints, merge: _Merge) -> int:
                 name[block] = named
             code = code * base + name[block]
             base += 1
+
+    may_finish = named == 0 and (merge.left_rooted or merge.right_rooted)
     for node in range(len(left)):
-        if left[node] and not name[leader[left[node]]]:  # Forgotten nodes are on both sides.
-            return -1
-    return merge.partition_rows[code]  # type: ignore[no-any-return]
+        block = leader[left[node]]  # A forgotten node is on both sides.
+        if block and not name[block]:
+            if not may_finish:
+                return -1
+            name[block], may_finish = 1, False
+    row: int = merge.partition_rows[code]
+    return row

@@ -23,8 +23,9 @@ LIMIT = 10**8  # Estimated pairs of states; those of merges on up to four nodes 
 _CALL_SECONDS = 4e-5
 _TREE_NODE_SECONDS = 3e-8
 _SOLVE_PAIR_SECONDS, _SOLVE_TABLE_SECONDS = 1.5e-9, 4e-8
-_LIST_PAIR_SECONDS, _LIST_TABLE_SECONDS, _LIST_SHAPE_SECONDS = 2e-8, 5e-7, 2e-4
-_MOST_SHAPES = 1000
+_LIST_PAIR_SECONDS = {"stroll": 2e-8, "tour": 4e-8, "steiner_tree": 1.5e-7}
+_LIST_TABLE_SECONDS, _LIST_SHAPE_SECONDS = 5e-7, 2e-4
+_TABLES_PER_SHAPE, _MOST_SHAPES = 8, 300
 
 
 @dataclass(frozen=True)
@@ -111,15 +112,16 @@ def plan(
         on_tree = partial(TreeProgram, tree.parent, tree.length, kind)
         return Plan(min(1, count - 1), count, work, work, graph.size, tree.node, on_tree)
 
-    nodes = graph.breadth_first(np.array([root]))
+    nodes = graph.component(root)
     order = None if given is None else (given.elimination_order(nodes), given.width)
     layout, width = best_layout(graph.induced(nodes), kind, max_pairs, order)
     tables = len(layout.tree.parent)
-    listing = _LIST_TABLE_SECONDS * tables + _LIST_SHAPE_SECONDS * min(tables / 8, _MOST_SHAPES)
+    shapes = min(tables / _TABLES_PER_SHAPE, _MOST_SHAPES)
+    listing = _LIST_TABLE_SECONDS * tables + _LIST_SHAPE_SECONDS * shapes
     return Plan(
         width,
         round(layout.pairs),
-        listing + _LIST_PAIR_SECONDS * layout.load,
+        listing + _LIST_PAIR_SECONDS[kind] * layout.load,
         _CALL_SECONDS + _SOLVE_TABLE_SECONDS * tables + _SOLVE_PAIR_SECONDS * layout.pairs,
         graph.size,
         nodes[layout.order],
@@ -162,15 +164,19 @@ class _Renumbered:
     def measure(self, weight: Floats, scale: float) -> tuple[float, float, float]:
         weight = checked_penalties(weight, self._size, scale)
         objective, length, covered_weight = self._inner.measure(weight[self._nodes], scale)
-        return objective + float((scale * weight[self._unreachable]).sum()), length, covered_weight
+        return objective + self._unavoidable(weight, scale), length, covered_weight
 
     def solve(self, penalty: Floats) -> Optimum:
         penalty, nodes = checked_penalties(penalty, self._size), self._nodes
         found = self._inner.solve(penalty[nodes])
         return Optimum(
-            found.objective + float(penalty[self._unreachable].sum()),
+            found.objective + self._unavoidable(penalty, 1.0),
             found.length,
             np.sort(nodes[found.covered]),
             nodes[found.walk],
             nodes[found.edges],
         )
+
+    def _unavoidable(self, weight: Floats, scale: float) -> float:
+        with np.errstate(over="ignore"):
+            return float((scale * weight[self._unreachable]).sum())

@@ -3,9 +3,10 @@
 Work is counted, never timed, so one graph always gets one tree.
 """
 
+import copy
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from treedp.merge_tree import MergeTree, build
 from treedp.states import MAX_PLANNED_SCOPE, MAX_SCOPE, PAIR_BITS, pair_estimates, state_counts
 
 _HOPELESS_WIDTH = 24  # If min-degree is wider, no other order will be narrow enough.
-_HOPELESS_EXCESS = 3000  # Annealing does not divide the pairs by more.
+_HOPELESS_EXCESS = 10**6  # Annealing does not divide the pairs by more.
 _PROBE_NODES, _PROBE_EDGES = 5000, 300_000
 
 # Effort is counted in rotations, each about as dear as listing a pair and using it in many solves.
@@ -101,7 +102,7 @@ def _min_degree(graph: Graph) -> Elimination:
     if near is graph:
         return probe
     if probe.width > _HOPELESS_WIDTH:
-        return Elimination(probe.order, probe.first, probe.neighbours, probe.width, complete=False)
+        return replace(probe, complete=False)
     return _narrow_order(graph, "min_degree", _HOPELESS_WIDTH, seed=0)
 
 
@@ -122,7 +123,7 @@ class _Search:
     def add(self, order: Ints, width: int) -> None:
         self.width = min(self.width, width)
         graph = self._graph.induced(order)
-        tree = build(graph, int(order.argmin()), pair_estimates(self._kind))
+        tree = build(graph, pair_estimates(self._kind))
         if tree is not None:
             self._keep(Layout(order, graph, tree))
 
@@ -142,7 +143,7 @@ class _Search:
             steps = int(min(self._worth(), _MOST_STEPS)) - self._spent
             if steps <= 0 or layout.load > _HOPELESS_EXCESS * self._max_pairs:
                 return
-            tree = MergeTree(*(array.copy() for array in layout.tree))
+            tree = copy.deepcopy(layout.tree)
             self._spent += anneal(tree, steps, seed)
             self._keep(Layout(layout.order, layout.graph, tree))
 

@@ -2,8 +2,12 @@
 
 A *state* says of each node in the table's scope whether it is used; if so, in which *block* it
 lies (the nodes that the table's edges join) and whether its degree is odd. "Used" is a promise:
-the node's edges may come later. The walk's end lies among the forgotten nodes exactly when the
-state has an odd number of odd nodes, so that needs no bit of its own.
+the node's edges may come later.
+
+The root is always used, and a stroll gives it one extra half-edge, so that the only odd node is the
+stroll's end. Whether the end is among the forgotten nodes then follows from the parities in scope,
+and needs no bit. In a table that has the root below it, the state with no used node is *finished*:
+the whole solution lies below. So the root need not stay in scope, and any table can be the top.
 
 A state of k nodes is the integer ``partition << k | odd``, where `partition` is a row of
 ``partitions(k)`` and bit i of `odd` belongs to node i of the scope.
@@ -28,9 +32,16 @@ class StateSet:
 
     nodes: int
     states: Ints
+    rooted: bool = False  # Whether the root's leaf is below the table.
 
 
-NODE_STATES = StateSet(1, np.array([0, 2]))  # Unused, and used.
+_UNUSED, _USED, _ODD = 0b00, 0b10, 0b01
+NODE_STATES = StateSet(1, np.array([_UNUSED, _USED]))
+
+
+def root_states(kind: str) -> StateSet:
+    """Return the one state of the root's leaf."""
+    return StateSet(1, np.array([_USED | _ODD if kind == "stroll" else _USED]), rooted=True)
 
 
 def edge_states(kind: str) -> tuple[StateSet, Ints]:

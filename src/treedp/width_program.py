@@ -17,7 +17,9 @@ from treedp.half_edges import euler_walk
 from treedp.merge_tree import MASK_BITS, MergeTree, schedule
 from treedp.pairs import PackedPairs, PairList, list_pairs
 from treedp.program import Optimum
-from treedp.states import NODE_STATES, StateSet, edge_states
+from treedp.states import NODE_STATES, StateSet, edge_states, root_states
+
+_NODE_SET, _EDGE_SET, _ROOT_SET = range(3)  # The leaves' sets of states, in a catalogue.
 
 
 class _Merges(NamedTuple):
@@ -40,13 +42,12 @@ class WidthProgram:
     def __init__(self, graph: Graph, root: int, tree: MergeTree, kind: str) -> None:
         self._graph, self._root, self._kind = graph, root, kind
         edge_set, self._crossings = edge_states(kind)
-        self._merges = _list_merges(graph, tree, edge_set, kind)
+        self._merges = _list_merges(graph, root, tree, _Catalogue(edge_set, kind))
         self._costs = np.zeros(self._merges.size.sum())
         self._state = np.zeros(len(tree.parent), np.int64)  # Each table's, in the best solution.
 
         edge_costs = np.outer(graph.lengths, self._crossings).ravel()
-        self._first_edge_cost = self._merges.start[graph.size]
-        self._costs[self._first_edge_cost :][: len(edge_costs)] = edge_costs
+        self._costs[self._merges.start[graph.size] :][: len(edge_costs)] = edge_costs
 
     def measure(self, weight: Floats, scale: float) -> tuple[float, float, float]:
         """Return the objective, length and covered weight of ``solve(scale * weight)``."""
@@ -68,17 +69,15 @@ class WidthProgram:
     def _optimise(self, penalty: Floats) -> tuple[float, float, Ints, Ints]:
         """Return the objective, the length, the nodes covered, and each edge's crossings."""
         graph, merges = self._graph, self._merges
-        self._costs[: self._first_edge_cost : len(NODE_STATES.states)] = penalty
+        self._costs[merges.start[: graph.size]] = penalty  # A node's first state is "unused".
+        self._costs[merges.start[self._root]] = 0
         _fill_tables(merges, self._costs)
-
-        # The top table's states: the root unused, which we bar; even, a tour; odd, an open stroll.
-        top = merges.table[-1]
-        answers = self._costs[merges.start[top] :][1 : merges.size[top]]
-        self._state[top], self._state[self._root] = 1 + answers.argmin(), 1
-        _trace_back(merges, self._costs, self._state)
+        _trace_back(merges, self._costs, self._state)  # The top has one state, "finished".
+        used = self._state[: graph.size] > 0
+        used[self._root] = True
         crossings = self._crossings[self._state[graph.size :][: len(graph.lengths)]]
         length = float((crossings * graph.lengths).sum())
-        return float(answers.min()), length, np.flatnonzero(self._state[: graph.size]), crossings
+        return float(self._costs[-1]), length, np.flatnonzero(used), crossings
 
 
 class _Catalogue:
@@ -86,34 +85,32 @@ class _Catalogue:
 
     def __init__(self, edge_set: StateSet, kind: str) -> None:
         self._kind = kind
-        self.sets = [NODE_STATES, edge_set]
+        self.sets = [NODE_STATES, edge_set, root_states(kind)]
         self.lists: list[PairList] = []
-        self._set_numbers: dict[tuple[int, bytes], int] = {}
+        self._set_numbers: dict[tuple[int, bool, bytes], int] = {}
 
     def add(self, left_set: int, right_set: int, overlap: int) -> tuple[int, int]:
         """List a new shape's pairs; return the numbers of the list and of its merged set."""
         masks = (overlap >> np.arange(3 * MASK_BITS) & 1).reshape(3, MASK_BITS) == 1
         masks = masks[:, masks.any(axis=0)]
-        self.lists.append(list_pairs(self.sets[left_set], self.sets[right_set], masks, self._kind))
-        merged = self.lists[-1].merged
-        number = self._set_numbers.setdefault(
-            (merged.nodes, merged.states.tobytes()), len(self.sets)
-        )
-        if number == len(self.sets):
+        merged, pair_list = list_pairs(self.sets[left_set], self.sets[right_set], masks, self._kind)
+        key = merged.nodes, merged.rooted, merged.states.tobytes()
+        if key not in self._set_numbers:
+            self._set_numbers[key] = len(self.sets)
             self.sets.append(merged)
-        return len(self.lists) - 1, number
+        self.lists.append(pair_list)
+        return len(self.lists) - 1, self._set_numbers[key]
 
 
-def _list_merges(graph: Graph, tree: MergeTree, edge_set: StateSet, kind: str) -> _Merges:
+def _list_merges(graph: Graph, root: int, tree: MergeTree, catalogue: _Catalogue) -> _Merges:
     tables, overlaps = schedule(tree)
     lefts, rights = tree.children[tables].T.copy()
-    catalogue = _Catalogue(edge_set, kind)
-    set_of = [0] * graph.size + [1] * (len(tree.parent) - graph.size)
+    set_of = [_NODE_SET] * graph.size + [_EDGE_SET] * (len(tree.parent) - graph.size)
+    set_of[root] = _ROOT_SET
     shapes: dict[tuple[int, int, int], tuple[int, int]] = {}
     list_numbers = []
-    for table, left, right, overlap in zip(
-        tables.tolist(), lefts.tolist(), rights.tolist(), overlaps.tolist(), strict=True
-    ):
+    columns = (column.data for column in (tables, lefts, rights, overlaps))  # Yield Python ints.
+    for table, left, right, overlap in zip(*columns, strict=True):
         shape = set_of[left], set_of[right], overlap
         if shape not in shapes:
             shapes[shape] = catalogue.add(*shape)
@@ -126,13 +123,15 @@ def _list_merges(graph: Graph, tree: MergeTree, edge_set: StateSet, kind: str) -
     start = np.zeros(len(size), np.int64)
     start[layout] = _starts(size[layout])
     pair_starts = _starts(np.array([len(each.pairs) for each in lists]))
+    for each, pair_start in zip(lists, pair_starts, strict=True):
+        each.first[:] += pair_start
     return _Merges(
         table=tables,
         left=lefts,
         right=rights,
         row=_starts(np.array([len(each.first) for each in lists]))[list_of],
         shift=np.array([each.shift for each in lists])[list_of],
-        first=np.concatenate([each.first + pair_starts[i] for i, each in enumerate(lists)]),
+        first=np.concatenate([each.first for each in lists]),
         pairs=np.concatenate([each.pairs for each in lists]),
         start=start,
         size=size,
