@@ -1,17 +1,17 @@
 """Results as HTML tables, for notebooks."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from html import escape
 from typing import TYPE_CHECKING
 
 from mlp.solution import Solution
+from mlp.text import figure, label_text, ratio_text, route_text
 
 if TYPE_CHECKING:
-    from mlp import Comparison
+    from mlp.comparison import Comparison
 
 _MOST_VEHICLES = 20
 _MOST_STOPS = 12
-_FIGURES = ("latency", "lower bound", "gap", "guarantee", "time")
 
 
 def solution_html(solution: Solution) -> str:
@@ -22,14 +22,24 @@ def solution_html(solution: Solution) -> str:
         start = dispatch.world.labels[dispatch.start_node[vehicle]]
         shown = [start, *dispatch.stop_labels(sites[:_MOST_STOPS])]
         route = " → ".join(map(_literal, shown)) + " → …" * (len(sites) > _MOST_STOPS)
-        finish = f"{solution._schedule.times[vehicle][-1]:,.10g}" if len(sites) else ""
+        finish = figure(solution._schedule.times[vehicle][-1].item()) if len(sites) else ""
         rows.append([str(vehicle + 1), f"{len(sites):,}", finish, route])
     remarks = list(solution.notes)
+    if dropped := solution.instance.dropped:
+        remarks.append(f"dropped: {route_text(dropped, ', ')}")
     if len(routes) > _MOST_VEHICLES:
         remarks.insert(0, f"… and {len(routes) - _MOST_VEHICLES:,} more vehicles")
-    figures = [escape(solution.method), *_figures(solution), escape(solution.stop_reason)]
+    figures = {
+        "latency": figure(solution.latency) + " (closed)" * solution.closed,
+        "lower bound": figure(solution.lower_bound),
+        "gap": f"{solution.gap:.2%}",
+        "guarantee": ratio_text(solution.guarantee),
+        "method": escape(solution.method),
+        "seconds": f"{solution.runtime:.2f}",
+        "stop reason": escape(solution.stop_reason),
+    }
     return _block(
-        _table(("method", *_FIGURES, "stopped"), [figures]),
+        _table(figures, [figures.values()]),
         _table(("vehicle", "stops", "last served", "route"), rows),
         remarks=remarks,
     )
@@ -37,28 +47,18 @@ def solution_html(solution: Solution) -> str:
 
 def comparison_html(comparison: "Comparison") -> str:
     """Return a row for each method, and why the others were skipped."""
-    rows = [[escape(name), *_figures(found)] for name, found in comparison.solutions.items()]
+    header, *rows = [[escape(cell) for cell in row] for row in comparison._rows()]
     remarks = [f"{name} was skipped: {reason}" for name, reason in comparison.skipped.items()]
-    return _block(_table(("method", *_FIGURES), rows), remarks=remarks)
-
-
-def _figures(solution: Solution) -> list[str]:
-    return [
-        f"{solution.latency:,.10g}",
-        f"{solution.lower_bound:,.10g}",
-        f"{solution.gap:.2%}",
-        "none" if solution.guarantee is None else f"{solution.guarantee:.4g}",
-        f"{solution.runtime:.2f} s",
-    ]
+    return _block(_table(header, rows), remarks=remarks)
 
 
 def _literal(text: object) -> str:
     """Notebooks typeset what stands between dollar signs, except inside <code>."""
-    return f"<code>{escape(str(text))}</code>"
+    return f"<code>{escape(label_text(text))}</code>"
 
 
-def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    def row(tag: str, cells: Sequence[str]) -> str:
+def _table(header: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
+    def row(tag: str, cells: Iterable[str]) -> str:
         return "".join(f'<{tag} style="text-align:left">{cell}</{tag}>' for cell in cells)
 
     body = "".join(f"<tr>{row('td', cells)}</tr>" for cells in rows)

@@ -1,4 +1,4 @@
-"""What all pictures share: axes, colours, literal text, and saving to a file."""
+"""What all pictures share: axes, colours, captions, and saving to a file."""
 
 import io
 from collections.abc import Callable, Sequence
@@ -7,10 +7,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from mlp.errors import InputError, listing
+from mlp.io.atomic import check_writable, write_atomically
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
     from matplotlib.axes import Axes
+
+    from mlp.solution import Solution
 
 # After Okabe and Ito's palette, which readers with poor colour vision can tell apart.
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#7b5cb8", "#8c6d31")
@@ -23,6 +26,10 @@ _FIGURE: dict[str, Any] = {"figsize": (8, 5.6), "layout": "compressed"}
 _DOTS_PER_INCH = 150
 
 
+class MissingExtraError(InputError, ImportError):
+    """A picture was asked for without matplotlib."""
+
+
 def require_matplotlib() -> None:
     """Say how to get matplotlib if it is missing."""
     try:
@@ -32,10 +39,6 @@ def require_matplotlib() -> None:
             'pictures need matplotlib: install minlatency with the extra "plot"'
             " (minlatency[plot]), or run: pip install matplotlib"
         ) from None
-
-
-class MissingExtraError(InputError, ImportError):
-    """A picture was asked for without matplotlib."""
 
 
 def axes_or_new(ax: "Axes | None") -> "Axes":
@@ -58,6 +61,23 @@ def printable(label: object, most: int = 200) -> str:
     return text if len(text) <= most else f"{text[: most - 1]}…"
 
 
+def headline(solution: "Solution") -> str:
+    """Return a solution's figures as one line."""
+    if solution.optimal:
+        return f"Latency {rounded(solution.latency)} (optimal)"
+    if not solution.lower_bound:
+        return f"Latency {rounded(solution.latency)}"
+    return (
+        f"Latency {rounded(solution.latency)}, lower bound {rounded(solution.lower_bound)}"
+        f" (gap {solution.gap:.1%})"
+    )
+
+
+def rounded(value: float) -> str:
+    """Write a number for a caption: six digits, or all those before the point."""
+    return f"{value:,.0f}" if 1e5 <= value < 1e15 else f"{value:,.6g}"
+
+
 def set_title(ax: "Axes", title: str) -> None:
     """Set a title that is shown as it is written."""
     ax.set_title("\n".join(map(printable, title.split("\n"))), fontsize=11, **LITERAL)
@@ -67,7 +87,7 @@ def add_legend(ax: "Axes", entries: Sequence[tuple["Artist", str]], **placement:
     """Add a legend whose texts are shown as they are written."""
     handles = [handle for handle, _ in entries]
     # The texts are set afterwards, since matplotlib may skip one that begins with an underscore.
-    legend = ax.legend(handles, ["-"] * len(entries), frameon=False, fontsize=9, **placement)
+    legend = ax.legend(handles, ["-"] * len(entries), edgecolor="none", fontsize=9, **placement)
     for shown, (_, text) in zip(legend.get_texts(), entries, strict=True):
         shown.set(text=printable(text), **LITERAL)
 
@@ -88,8 +108,6 @@ def check_plot_path(path: str | PathLike[str]) -> None:
             f"cannot tell a picture's format from the name {str(target)!r};"
             f" the suffixes are {listing(_SUFFIXES)}"
         )
-    from mlp.io.atomic import check_writable
-
     check_writable(target)
     require_matplotlib()
 
@@ -101,8 +119,6 @@ def save_plot(draw: Callable[["Axes"], object], path: str | PathLike[str]) -> No
     """
     check_plot_path(path)
     from matplotlib.figure import Figure
-
-    from mlp.io.atomic import write_atomically
 
     figure, picture = Figure(**_FIGURE), io.BytesIO()
     draw(figure.add_subplot())

@@ -19,17 +19,19 @@ from mlp.plot.canvas import (
     PALE,
     add_legend,
     axes_or_new,
+    headline,
     printable,
+    rounded,
     style_chart,
 )
-from mlp.plot.routes import figure, headline
 from mlp.solution import Solution
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
     from matplotlib.axes import Axes
 
-    from mlp import Comparison, Envelope
+    from mlp.comparison import Comparison
+    from mlp.envelopes import Envelope
 
 _MOST_MARKED_CORNERS = 150
 _ALGORITHMS = {
@@ -66,10 +68,10 @@ def plot_service(solution: Solution, ax: "Axes | None" = None) -> "Axes":
         # Closed routes add the returns, so that the quotient is no longer the stops' mean.
         name = "latency ÷ weight" if solution.closed else "mean time served"
         mean, least = solution.latency / total, solution.lower_bound / total
-        entries.append((ax.axvline(mean, color=BLUE, lw=1), f"{name}: {figure(mean)}"))
+        entries.append((ax.axvline(mean, color=BLUE, lw=1), f"{name}: {rounded(mean)}"))
         if least:
             line = ax.axvline(least, color=ORANGE, ls="--")
-            entries.append((line, f"its lower bound: {figure(least)}"))
+            entries.append((line, f"its lower bound: {rounded(least)}"))
         end = max(end, 1.03 * mean)
     ax.set(xlim=(0, end), ylim=(0, 1.02))
     ax.yaxis.set_major_formatter(PercentFormatter(1))
@@ -101,11 +103,11 @@ def plot_envelope(envelope: "Envelope", a: float | None = None, ax: "Axes | None
     marker = "o" if len(points) <= _MOST_MARKED_CORNERS else ""
     (hull,) = ax.plot(covered, length, color=BLUE, marker=marker, ms=3.5, zorder=3)
     (stairs,) = ax.step(*steps, "o-", where="pre", color=ORANGE, ms=9, mfc="white", mew=1.8)
-    title = f"Lower {envelope.kind} envelope: latency ≥ {figure(envelope.lower_bound)}"
+    title = f"Lower {envelope.kind} envelope: latency ≥ {rounded(envelope.lower_bound)}"
     style_chart(ax, title, "weight covered", f"length of the {envelope.kind}")
     entries = [
         (hull, f"envelope, {len(points):,} corners"),
-        (stairs, f"concatenation for a = {a:.3g}, cost {figure(chosen.cost)}"),
+        (stairs, f"concatenation for a = {a:.3g}, cost {rounded(chosen.cost)}"),
     ]
     add_legend(ax, entries, loc="upper left")
     return ax
@@ -121,7 +123,7 @@ def plot_comparison(comparison: "Comparison", ax: "Axes | None" = None) -> "Axes
     gaps = ax.barh(rows, latency - bound, 0.6, bound, color=ORANGE)
     bounds = ax.barh(rows, bound, 0.6, color=PALE)
     for row, solution in enumerate(solutions.values()):
-        note = f"{figure(solution.latency)}\n{solution.runtime:.2f} s"
+        note = f"{rounded(solution.latency)}\n{solution.runtime:.2f} s"
         ax.annotate(note, (latency[row], row), (5, 0), textcoords="offset points", va="center")
     for row in range(len(solutions), len(solutions) + len(skipped)):
         ax.annotate("skipped", (0, row), (5, 0), textcoords="offset points", va="center", c=GREY)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import numpy.typing as npt
-from scipy.sparse import csgraph, csr_array, linalg
+from scipy.sparse import csgraph, csr_array, diags_array, linalg
 
 from _minlatency.arrays import Bools, Floats, Ints
 from mlp.model.world import World
@@ -58,14 +58,14 @@ def _scaled_table(network: Network) -> Floats:
 
     def legs_at(node: int) -> Floats:
         one = nodes[node : node + 1]
-        return np.minimum(network.table(one, nodes)[0], network.table(nodes, one)[:, 0])
+        return np.minimum(network.table(one, nodes), network.table(nodes, one).T).ravel()
 
     if not isinstance(network, MatrixNetwork) or network.complete:
         return scale_to_plane(network.size, legs_at)
     allowed = csgraph.csgraph_from_dense(network.distances, null_value=np.inf)
     return scale_to_plane(
         network.size,
-        lambda node: _finite(csgraph.dijkstra(allowed, directed=False, indices=node)),
+        lambda node: _finite(csgraph.dijkstra(allowed, directed=False, indices=[node])[0]),
     )
 
 
@@ -83,7 +83,9 @@ def _invented(network: GraphNetwork, needed: Ints) -> Floats:
     forest = _Forest(graph, np.array([forest.hub()]))
     core = np.flatnonzero(forest.in_core)
     within = graph[core][:, core]
-    position[core] = scale_to_plane(len(core), lambda node: csgraph.dijkstra(within, indices=node))
+    position[core] = scale_to_plane(
+        len(core), lambda node: csgraph.dijkstra(within, indices=[node])[0]
+    )
     position = forest.fan_out(position, 1.0)
     if len(placed := np.flatnonzero(np.isfinite(forest.depth))) <= MOST_FOR_STRESS:
         table = csgraph.dijkstra(graph[placed][:, placed])
@@ -107,10 +109,11 @@ def _completed(network: GraphNetwork, given: Floats, needed: Ints) -> Floats:
     forest, position = _Forest(graph, known), given.copy()
     if (is_free := forest.in_core & ~is_known).any():
         core = np.flatnonzero(forest.in_core)
-        springs = csr_array(csgraph.laplacian(graph[core][:, core].power(-1)))
+        stiffness = csr_array(graph[core][:, core].power(-1))
+        springs = csr_array(diags_array(stiffness.sum(axis=1)) - stiffness)
         free, fixed = np.flatnonzero(is_free[core]), np.flatnonzero(is_known[core])
-        pull = -(springs[free][:, fixed] @ given[known])
-        position[is_free] = linalg.spsolve(springs[free][:, free].tocsc(), pull)
+        pull = np.asarray(-springs[free][:, fixed] @ given[known])
+        position[is_free] = linalg.splu(springs[free][:, free].tocsc()).solve(pull)
     extent = float(np.ptp(given[known], axis=0).max())
     typical_edge = _TWIG * extent / math.sqrt(network.size)
     return forest.fan_out(position, typical_edge)

@@ -25,6 +25,9 @@ _MOST_VECTORS = 20_000  # More lines or dots than this go into an SVG or a PDF a
 _ELBOW_ROOM = 0.025  # Texts stand at least this share of the map apart.
 _FLATTEST = 0.3  # The shorter side of the map is at least this share of the longer.
 _MOST_LANES = 4  # More walks than this on one edge share the width of this many.
+_START_SIDE = 9  # Points, as are all sizes of marks.
+_MARGIN = 0.04
+_LEFT_OUT = "#aaaaaa"
 _NAME_PLATE = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.5}
 
 
@@ -41,9 +44,8 @@ class Map:
         stretch = np.array([squeeze if layout.geographic else 1.0, 1.0])
         longer_side = float(((high - low) * stretch).max()) or 1.0
         self._seen = (self.position - low) * stretch / longer_side  # The longer side is 1 here.
-        reach = (np.maximum(high - low, _FLATTEST * longer_side / stretch) / 2) + (
-            0.04 * longer_side / stretch
-        )
+        sides = np.maximum((high - low) * stretch, _FLATTEST * longer_side)
+        reach = (sides / 2 + _MARGIN * longer_side) / stretch
         left, bottom = (low + high) / 2 - reach
         right, top = (low + high) / 2 + reach
         ax.set(xlim=(left, right), ylim=(bottom, top), aspect=1 / stretch[0])
@@ -90,7 +92,8 @@ class Map:
 
     def _heading(self, steps: Ints) -> Floats:
         along = self._seen[steps[:, 1]] - self._seen[steps[:, 0]]
-        return along / np.maximum(np.linalg.norm(along, axis=1, keepdims=True), 1e-300)
+        span = np.linalg.norm(along, axis=1, keepdims=True)
+        return np.asarray(along / np.where(span > 0, span, 1))
 
     def _draw_arrows(self, steps: Ints, colour: Floats) -> None:
         span = np.linalg.norm(self._seen[steps[:, 1]] - self._seen[steps[:, 0]], axis=1)
@@ -116,10 +119,12 @@ class Map:
         legible = self._legible(nodes)
         heft = np.sqrt(weights / weights.max()) if np.ptp(weights) else np.full(len(nodes), 0.3)
         numbered = ranks is not None and len(legible) > 0
-        smallest = 11.0 if numbered else float(np.clip(20 / len(nodes) ** 0.34, 0.4, 6))
+        smallest = 11.0 if numbered else _dot_size(len(nodes))
         diameter = smallest + heft * (9 if numbered else 1.8 * smallest)
+        x, y = self.position[nodes[::-1]].T  # Earlier stops lie on top.
         self.ax.scatter(
-            *self.position[nodes[::-1]].T,  # Earlier stops lie on top.
+            x,
+            y,
             s=diameter[::-1] ** 2,
             c=colours[::-1],
             edgecolors="white",
@@ -165,20 +170,20 @@ class Map:
 
     def draw_starts(self, nodes: Ints) -> None:
         """Mark and name the nodes at which walks begin."""
-        distinct, side = np.unique(nodes), 9
-        style: dict[str, Any] = {"c": INK, "marker": "s", "edgecolors": "white", "zorder": 4}
-        self.ax.scatter(*self.position[distinct].T, s=side**2, **style)
+        distinct = np.unique(nodes)
+        x, y = self.position[distinct].T
+        self.ax.scatter(x, y, _START_SIDE**2, INK, marker="s", edgecolors="white", zorder=4)
         if len(distinct) <= _MOST_NAMED:
             for node in distinct:
-                self._write_name(node, self.world.labels[node], side)
+                self._write_name(node, self.world.labels[node], _START_SIDE)
 
     def draw_left_out(self, nodes: Ints, reason: str) -> None:
         """Mark nodes that no walk serves."""
         if len(nodes):
-            size = float(np.clip(32 / len(nodes) ** 0.4, 0.4, 5))
-            (dots,) = self.ax.plot(*self.position[nodes].T, "o", ms=size, mew=0, color="#aaaaaa")
+            size = _dot_size(len(nodes))
+            (dots,) = self.ax.plot(*self.position[nodes].T, "o", ms=size, mew=0, color=_LEFT_OUT)
             dots.set(zorder=1.5, rasterized=len(nodes) > _MOST_VECTORS)
-            self._entries.append((Line2D([], [], ls="", marker="o", color="#aaaaaa"), reason))
+            self._entries.append((Line2D([], [], ls="", marker="o", color=_LEFT_OUT), reason))
 
     def draw_legend(self, lines: Sequence[tuple[Any, str]]) -> None:
         """Explain line colours, and any other marks, under the map."""
@@ -188,6 +193,10 @@ class Map:
             add_legend(
                 self.ax, everything, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=columns
             )
+
+
+def _dot_size(count: int) -> float:
+    return float(np.clip(20 / count**0.34, 0.4, 6))
 
 
 def _lanes(edge: Ints) -> tuple[Floats, Ints, Ints]:

@@ -9,7 +9,7 @@ from _minlatency.arrays import Floats, Ints, Numbers
 from mlp.errors import InputError
 from mlp.instance import Instance
 from mlp.model.world import World
-from mlp.plot.canvas import COLOURS, axes_or_new, set_title
+from mlp.plot.canvas import COLOURS, axes_or_new, headline, set_title
 from mlp.solution import Solution
 
 if TYPE_CHECKING:
@@ -100,30 +100,14 @@ def _walk_through(world: World, path: Ints) -> Ints:
     return world.network.walk(path)
 
 
-def headline(solution: Solution) -> str:
-    """Return a solution's figures as one line."""
-    if solution.optimal:
-        return f"Latency {figure(solution.latency)} (optimal)"
-    if not solution.lower_bound:
-        return f"Latency {figure(solution.latency)}"
-    return (
-        f"Latency {figure(solution.latency)}, lower bound {figure(solution.lower_bound)}"
-        f" (gap {solution.gap:.1%})"
-    )
-
-
-def figure(value: float) -> str:
-    """Format."""
-    return f"{value:,.0f}" if 1e5 <= value < 1e15 else f"{value:,.6g}"
-
-
 def _distinct_colours(count: int) -> Floats:
     from matplotlib import colormaps, colors
 
     if count <= len(COLOURS):
         return np.asarray(colors.to_rgba_array(COLOURS[:count]))
-    golden_ratio = (1 + 5**0.5) / 2  # Its multiples keep routes with close numbers far apart.
-    return np.asarray(colormaps["turbo"](0.05 + 0.9 * (np.arange(count) * golden_ratio % 1)))
+    dark_and_light = colormaps["tab20"](np.arange(20))
+    palette = np.concatenate([dark_and_light[::2], dark_and_light[1::2]])
+    return np.resize(palette, (count, 4))  # No eye tells more colours apart, so they repeat.
 
 
 def _colours_by_time(drawing: "Map", times: Numbers) -> Floats:
