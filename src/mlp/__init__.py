@@ -1,8 +1,90 @@
-"""Minimum-latency routing: a route, a certified lower bound and a proven ratio."""
+"""Minimum-latency routing: a route, a certified lower bound and a proven ratio.
 
-from mlp.errors import InputError, InputWarning
-from mlp.instance import Instance
-from mlp.io.reading import read
-from mlp.vehicle import Vehicle
+Public means listed in `__all__` here, or in that of `mlp.theory`, `mlp.orienteering` or
+`mlp.regret`. Each name is imported when it is first used, so ``import mlp`` is instant.
+"""
 
-__all__ = ["InputError", "InputWarning", "Instance", "Vehicle", "read"]
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from mlp import orienteering, regret, theory
+    from mlp.approx.concatenation_graph import Concatenation, concatenation
+    from mlp.approximations import archer_blasiak, post_swamy
+    from mlp.comparison import Comparison, compare
+    from mlp.envelopes import Corner, Envelope, bsearch, envelope
+    from mlp.errors import InputError, InputWarning
+    from mlp.instance import Instance
+    from mlp.io.reading import read
+    from mlp.io.solutions import read_solution
+    from mlp.methods.run import Progress
+    from mlp.plot import plot_rho, plot_service
+    from mlp.solution import Solution
+    from mlp.solver import latency, solve
+    from mlp.sweeps import SweepError, solve_many
+    from mlp.vehicle import Vehicle
+
+__all__ = [
+    "Comparison",
+    "Concatenation",
+    "Corner",
+    "Envelope",
+    "InputError",
+    "InputWarning",
+    "Instance",
+    "Progress",
+    "Solution",
+    "SweepError",
+    "Vehicle",
+    "archer_blasiak",
+    "bsearch",
+    "compare",
+    "concatenation",
+    "envelope",
+    "latency",
+    "orienteering",
+    "plot_rho",
+    "plot_service",
+    "post_swamy",
+    "read",
+    "read_solution",
+    "regret",
+    "solve",
+    "solve_many",
+    "theory",
+]
+
+_SUBPACKAGES = ("orienteering", "regret", "theory")
+_NAMES_BY_MODULE = {
+    "approx.concatenation_graph": ("Concatenation", "concatenation"),
+    "approximations": ("archer_blasiak", "post_swamy"),
+    "comparison": ("Comparison", "compare"),
+    "envelopes": ("Corner", "Envelope", "bsearch", "envelope"),
+    "errors": ("InputError", "InputWarning"),
+    "instance": ("Instance",),
+    "io.reading": ("read",),
+    "io.solutions": ("read_solution",),
+    "methods.run": ("Progress",),
+    "plot": ("plot_rho", "plot_service"),
+    "solution": ("Solution",),
+    "solver": ("latency", "solve"),
+    "sweeps": ("SweepError", "solve_many"),
+    "vehicle": ("Vehicle",),
+}
+
+__version__ = "0.1.0"
+
+if not TYPE_CHECKING:  # Type checkers see the imports above, and so still catch a wrong name.
+
+    def __getattr__(name: str) -> Any:
+        if name in _SUBPACKAGES:
+            return import_module(f"mlp.{name}")
+        for module, names in _NAMES_BY_MODULE.items():
+            if name in names:
+                globals()[name] = getattr(import_module(f"mlp.{module}"), name)
+                return globals()[name]
+        raise AttributeError(f"module 'mlp' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -2,10 +2,10 @@
 
 import dataclasses
 from collections.abc import Hashable, Iterable
-from typing import Any, TypedDict, Unpack
+from typing import Any, TypedDict, Unpack, cast
 
 from mlp.errors import InputError
-from mlp.model import worlds
+from mlp.model import frames, worlds
 from mlp.model.numbers import to_number
 from mlp.model.scale import latency_scale
 from mlp.model.work import Request, Stops, Values, list_stops, resolve, to_rule
@@ -136,7 +136,11 @@ class Instance:
         metres). `rounding` is ``"exact"`` (the default), ``"floor"`` or ``"tsplib"`` (to nearest).
         `root` is a label; the default 0 means the first node if no label equals it.
         """
-        world = worlds.world_of_points(points, labels, metric, rounding)
+        if hasattr(points, "iloc"):
+            world, defaults = frames.world_of_point_frame(points, labels, metric, rounding)
+            work = with_defaults(work, defaults)
+        else:
+            world = worlds.world_of_points(points, labels, metric, rounding)
         return cls._rooted(world, _first_by_default(world, root), work)
 
     def replace(
@@ -185,6 +189,12 @@ class Instance:
     def __repr__(self) -> str:
         nodes, stops = len(self._world.labels), len(self._work.node)
         return f"<Instance: {nodes} nodes, {stops} stops, root {self.root!r}>"
+
+
+def with_defaults(work: WorkOptions, defaults: dict[str, Any]) -> WorkOptions:
+    """Fill in the keywords that were left out, or are None, from what the input itself holds."""
+    given = {keyword: value for keyword, value in work.items() if value is not None}
+    return cast(WorkOptions, defaults | given)
 
 
 def _first_by_default(world: World, root: Hashable) -> Hashable:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from functools import cached_property
 from os import PathLike
 from typing import TYPE_CHECKING, Any
@@ -48,7 +48,7 @@ class Solution:
     runtime: float = 0.0
     stop_reason: str = "finished"
     bound_method: str = "trivial"
-    notes: tuple[str, ...] = field(default=())
+    notes: tuple[str, ...] = ()
 
     @cached_property
     def routes(self) -> list[list[Hashable]]:
@@ -124,6 +124,9 @@ class Solution:
         from mlp.plot import plot_routes
 
         return plot_routes(self, ax)
+
+    def _with(self, **fields: Any) -> "Solution":
+        return replace(self, **fields)
 
     def __repr__(self) -> str:
         return (

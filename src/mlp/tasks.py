@@ -55,6 +55,13 @@ class Best:
         if bound > self.lower_bound:
             self.lower_bound, self.bound_name = bound, name
 
+    def adopt(self, other: "Best") -> None:
+        """Take whatever `other` has that is better."""
+        if other.latency < self.latency:
+            self.routes, self.latency = other.routes, other.latency
+        if other.lower_bound > self.lower_bound:
+            self.lower_bound, self.bound_name = other.lower_bound, other.bound_name
+
     @property
     def solved(self) -> bool:
         """Whether the bound proves the routes optimal."""

@@ -15,6 +15,9 @@ class Approximation(Protocol):
 
     bound_name: str
 
+    def estimated_work(self) -> float:
+        """Return the work units that `refine` and `routes` are expected to take."""
+
     def refine(self) -> Task:
         """Call the oracle until the envelopes are certified."""
 

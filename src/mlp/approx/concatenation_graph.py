@@ -50,7 +50,7 @@ class Concatenation:
         return first + best, float(costs[best])
 
     def _next_point(self, waiting: float, after: int) -> int:
-        """Return the best point beyond `after` from any weight still waiting, not only a point's."""
+        """Return the best point beyond `after` from any weight still waiting."""
         first_with_less = int(np.count_nonzero(self._waiting >= waiting))
         first = min(max(after + 1, first_with_less), len(self._points) - 1)
         return self._best_hop(waiting, first)[0]

@@ -13,10 +13,17 @@ import numpy as np
 from _minlatency.arrays import Floats, Ints
 from mlp.approx.approximation import left_over
 from mlp.approx.concatenation_graph import Concatenation
-from mlp.approx.exact_oracles import TreeOracle
+from mlp.approx.exact_oracles import TreeOracle, tree_work
 from mlp.approx.hull import lower_hull
-from mlp.approx.iterpca_oracle import IterPcaOracle
-from mlp.approx.oracle import Oracle, one_vehicle_bound, slack, with_service_and_return
+from mlp.approx.iterpca_oracle import IterPcaOracle, iterpca_work
+from mlp.approx.oracle import (
+    ROUTE_WORK_PER_STOP,
+    TYPICAL_CALLS,
+    Oracle,
+    one_vehicle_bound,
+    slack,
+    with_service_and_return,
+)
 from mlp.approx.penalty_search import NOTHING, PenaltySearch, Probe
 from mlp.approx.ratios import rho_float
 from mlp.bounds.radii import earliest_arrivals
@@ -27,6 +34,9 @@ from treedp.rooted import RootedTree, root_tree
 
 MAX_LITERAL_STOPS = 200  # Up to here, every prefix is taken by default.
 DEFAULT_EPSILON = 0.1
+_CALLS_PER_PREFIX = 8
+_TYPICAL_PREFIXES = 50  # At the default ε.
+_TYPICAL_PREFIX_WORK = 0.25  # As a share of IterPCA's work on all the stops.
 
 
 @dataclass
@@ -62,6 +72,10 @@ class PostSwamy:
         self._tolerance = self._oracle.default_tolerance() if epsilon else 0.0
         self._whole = self._prefixes[-1].search = self._oracle.search()
 
+    def estimated_work(self) -> float:
+        """Return the work at the default ε."""
+        return post_swamy_work(self._problem)
+
     def refine(self) -> Task:
         """Run the envelope on each prefix, over the lengths that its span of time allows."""
         vehicles = self._problem.vehicle_count
@@ -95,9 +109,9 @@ class PostSwamy:
     def ratio(self) -> float:
         """Return ρ(1) for one vehicle and 2ρ(1) for more, times what thinning has cost."""
         if self._problem.vehicle_count == 1:
-            return rho_float(1) * slack(self._whole)
+            return post_swamy_ratio(1) * slack(self._whole)
         thinned = any(prefix.radius > prefix.since for prefix in self._prefixes)
-        return 2 * rho_float(1) * (1 + thinned * self._epsilon)
+        return post_swamy_ratio(self._problem.vehicle_count) * (1 + thinned * self._epsilon)
 
     def routes(self) -> Routes:
         """Send the vehicles round each tree on the shortest path of the concatenation graph."""
@@ -121,6 +135,23 @@ class PostSwamy:
         hull = lower_hull(points)
         path = Concatenation([points[index] for index in hull], a=1)._indices
         return [trees[hull[index]] for index in path[1:]]
+
+
+def post_swamy_ratio(vehicle_count: int) -> float:
+    """Return the ratio of the literal algorithm."""
+    return rho_float(1) * min(vehicle_count, 2)
+
+
+def post_swamy_work(problem: Problem) -> float:
+    """Estimate the algorithm's work at the default ε, before anything is built for it."""
+    count = problem.stop_count
+    prefixes = count if count <= MAX_LITERAL_STOPS else _TYPICAL_PREFIXES
+    calls: float = TYPICAL_CALLS if problem.vehicle_count == 1 else _CALLS_PER_PREFIX * prefixes
+    if problem.one_start and problem.tree is not None:
+        return calls * tree_work(len(problem.tree.parent)) + ROUTE_WORK_PER_STOP * count
+    if problem.vehicle_count > 1:
+        calls *= _TYPICAL_PREFIX_WORK
+    return calls * iterpca_work(count) + problem.network.table_work(len(problem.node))
 
 
 def tree_oracle(problem: Problem, stops: Ints) -> Oracle:

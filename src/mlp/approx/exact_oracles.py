@@ -90,7 +90,12 @@ class TreeOracle(_ProgramOracle):
 
     def work(self, count: int) -> float:
         """A call sweeps the whole tree, whatever the prefix."""
-        return _WORK_PER_CALL + _WORK_PER_PLACE * len(self.node)
+        return tree_work(len(self.node))
+
+
+def tree_work(place_count: int) -> float:
+    """Return the work units of one call on a tree of this size."""
+    return _WORK_PER_CALL + _WORK_PER_PLACE * place_count
 
 
 class TreewidthOracle(_ProgramOracle):

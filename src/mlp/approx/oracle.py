@@ -17,6 +17,8 @@ from mlp.numerics import lowered
 from mlp.problem import Problem
 
 DEFAULT_TOLERANCE = 1e-4
+TYPICAL_CALLS = 70  # The oracle calls that an envelope takes at that tolerance.
+ROUTE_WORK_PER_STOP = 3e-6  # Building routes on an envelope.
 _EXACT_ENVELOPE_WORK = 0.3  # An envelope that takes no more work than this is found exactly.
 
 

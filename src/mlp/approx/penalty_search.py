@@ -70,12 +70,16 @@ class PenaltySearch:
         if total_weight > least.covered:
             self._add([self._ask(ceiling)])
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy keeps what was found, but cannot ask more: oracles need not pickle."""
+        return {**vars(self), "_oracle": None}
+
     def refine(
         self, tolerance: float = 0.0, *, coverages: Span = EVERYWHERE, lengths: Span = EVERYWHERE
     ) -> Iterator[None]:
         """Certify the edges over these coverages and lengths, yielding after each oracle call.
 
-        With a tolerance, stop once the area in doubt is below that share of the area under the hull.
+        With a tolerance, stop once the area in doubt is below that share of the hull's area.
         """
         while edges := self._open_edges(coverages, lengths):
             if tolerance:

@@ -14,7 +14,7 @@ import numpy as np
 from _minlatency.arrays import Bools, Ints
 from mlp.approx.approximation import left_over
 from mlp.approx.concatenation_graph import Concatenation
-from mlp.approx.oracle import Oracle, one_vehicle_bound, slack
+from mlp.approx.oracle import ROUTE_WORK_PER_STOP, TYPICAL_CALLS, Oracle, one_vehicle_bound, slack
 from mlp.approx.penalty_search import PenaltySearch
 from mlp.approx.ratios import rho_float
 from mlp.problem import Problem, Routes
@@ -69,15 +69,21 @@ class ArcherBlasiak:
 
     def __init__(
         self,
+        problem: Problem,
         oracle: Oracle,
         variant: str = "derandomized",
         seed: int = 0,
         search: PenaltySearch | None = None,
     ) -> None:
         """Take over a finished `search`, or else begin one."""
-        self._oracle, self._variant, self._seed = oracle, variant, seed
+        self._problem, self._oracle, self._variant, self._seed = problem, oracle, variant, seed
         self._finished = search is not None
         self._search = oracle.search() if search is None else search
+
+    def estimated_work(self) -> float:
+        """Count a typical envelope, and the passes over the strolls."""
+        count = len(self._oracle.stops)
+        return TYPICAL_CALLS * self._oracle.work(count) + ROUTE_WORK_PER_STOP * count
 
     def refine(self) -> Task:
         """Find the lower stroll envelope."""
@@ -87,7 +93,7 @@ class ArcherBlasiak:
 
     def lower_bound(self) -> float:
         """Return the stroll bound."""
-        return one_vehicle_bound(self._oracle.problem, self._search)
+        return one_vehicle_bound(self._problem, self._search)
 
     def ratio(self) -> float | None:
         """Return ρ(a) times β, or times what stopping the envelope early has cost."""
@@ -107,7 +113,7 @@ class ArcherBlasiak:
         waiting = oracle.all_waiting()
         stages = select_strolls(oracle, search, next_corner, waiting)
         if self._variant == "derandomized":
-            orders = _cheapest_traversals(oracle.problem, stages)
+            orders = _cheapest_traversals(self._problem, stages)
         elif self._variant == "greedy":
             orders = _greedy_traversals(stages)
         else:

@@ -1,5 +1,6 @@
 """An instance with its vehicles: the step from labels to a `Problem`, and from routes to times."""
 
+import math
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -12,8 +13,11 @@ from mlp.instance import Instance
 from mlp.limits import MAX_INTEGER_SUM
 from mlp.model.numbers import to_numbers
 from mlp.model.scale import latency_scale
+from mlp.numerics import lowered
 from mlp.problem import Problem, Routes
 from mlp.vehicle import Vehicles, to_fleet
+
+_MARGINS = 1e-9  # Margins for rounding errors take about this share off a bound, at most.
 
 
 @dataclass(frozen=True)
@@ -57,6 +61,15 @@ class Dispatch:
             closed=self.closed,
             integral=self.scale.exact_in_floats,
         )
+
+    def bound(self, in_lengths: float) -> float:
+        """Return a lower bound on the problem's latency in the user's units."""
+        if self.speed != 1:
+            return lowered(in_lengths / self.speed, 0)
+        whole = math.ceil(in_lengths)
+        if self.scale.integer and whole - in_lengths <= _MARGINS * in_lengths:
+            return whole  # An integer optimum cannot lie between, so the margins can go.
+        return in_lengths
 
     def check_reachable(self) -> None:
         """Name the stops that no vehicle can reach or, on closed routes, come home from."""

@@ -6,6 +6,8 @@ import numpy as np
 
 from _minlatency.arrays import Bools, Floats, Ints, Numbers
 
+_WORK_PER_ENTRY = 5e-9
+
 
 class Network(ABC):
     """Distances between nodes 0 … size − 1. A node is at distance 0 from itself."""
@@ -30,6 +32,10 @@ class Network(ABC):
     @abstractmethod
     def longest(self) -> tuple[int, int, float]:
         """Return the ends and length of the longest edge or leg, to name it in a message."""
+
+    def table_work(self, size: int) -> float:
+        """Estimate the work units of a square table of this many nodes."""
+        return _WORK_PER_ENTRY * size**2
 
     def reachable(self, starts: Ints, nodes: Ints, *, backwards: bool = False) -> Bools:
         """Tell which of `nodes` a route through `nodes` can reach from a start (or lead to one)."""

@@ -1,6 +1,5 @@
 """Travel along shortest paths in a sparse graph."""
 
-import math
 from functools import cached_property
 from typing import Any
 
@@ -12,6 +11,9 @@ from mlp.networks.ancestors import Ancestors, index_ancestors, tree_legs, tree_w
 from mlp.networks.base import Network, is_whole
 from mlp.numerics import EXACT_FLOAT_LIMIT
 from treedp.rooted import CycleEdge, RootedTree, root_tree
+
+_FEW_NODES = 3000  # Up to here, even a full search for every leg is quick.
+_WORK_PER_SETTLED = 2.5e-8
 
 
 class GraphNetwork(Network):
@@ -85,6 +87,10 @@ class GraphNetwork(Network):
         """Search once from each source."""
         return dijkstra.distance_table(self.adjacency, sources, targets)
 
+    def table_work(self, size: int) -> float:
+        """Each search may have to settle every node."""
+        return size * _WORK_PER_SETTLED * (self.size + len(self.lengths))
+
     def horizon(self, leg_count: int) -> float:
         """An undirected graph is toured within twice its length; a directed one, leg by leg."""
         return self.total_length * (2 if self.symmetric else leg_count)
@@ -116,9 +122,6 @@ class GraphNetwork(Network):
         if (tree := self._whole_tree) is not None:
             return tree.node[tree_walk(tree.parent, tree.place[nodes])]
         return dijkstra.shortest_walk(self.adjacency, nodes)
-
-
-_FEW_NODES = math.isqrt(10**7)  # Up to here, even a full search for every leg is quick.
 
 
 def _simple(

@@ -1,0 +1,68 @@
+"""The command line: one module for each command."""
+
+import argparse
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import NoReturn
+
+from mlp.cli import compare, evaluate, orienteer, rho, solve
+from mlp.errors import InputError, InputWarning
+
+_COMMANDS = {
+    "solve": (solve, "find routes of least total waiting time, with a certified bound"),
+    "compare": (compare, "run every method that applies, side by side"),
+    "evaluate": (evaluate, "check routes from a file and price them"),
+    "orienteer": (orienteer, "collect the most reward within a travel budget"),
+    "rho": (rho, "print or verify the constants rho(a)"),
+}
+_BAD_INPUT, _INTERRUPTED, _BROKEN_PIPE = 2, 130, 141
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        """Make a wrong option one line, like any other bad input."""
+        raise InputError(f"{message} (see {self.prog} --help)")
+
+
+def _parser() -> argparse.ArgumentParser:
+    from mlp import __version__
+
+    parser = _Parser(prog="mlp", description="Minimum-latency routing.")
+    parser.add_argument("--version", action="version", version=f"minlatency {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for name, (module, purpose) in _COMMANDS.items():
+        command = commands.add_parser(name, help=purpose, description=purpose.capitalize() + ".")
+        module.add_arguments(command)
+        command.set_defaults(run=module.run)
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit status: 2 for bad input, with one line on stderr."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # Labels may not fit the terminal.
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", InputWarning)
+            parsed = _parser().parse_args(arguments)
+            status: int | None = parsed.run(parsed)
+        sys.stdout.flush()
+    except InputError as error:
+        _tell("error", error)
+        return _BAD_INPUT
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes on exit.
+        return _BROKEN_PIPE
+    for warning in caught:
+        _tell("warning", warning.message)
+    return status or 0
+
+
+def _tell(kind: str, message: object) -> None:
+    print(f"mlp: {kind}: {' '.join(str(message).splitlines())}", file=sys.stderr)

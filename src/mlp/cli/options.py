@@ -1,0 +1,136 @@
+"""The options that several commands share, and what they do with them."""
+
+import argparse
+import json
+import os
+import sys
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import mlp
+from mlp.errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def number(text: str) -> float:
+    """Read a number, keeping an integer exact."""
+    try:
+        return int(text)
+    except ValueError:
+        return float(text)
+
+
+def _number_or_column(text: str) -> float | str:
+    try:
+        return number(text)
+    except ValueError:
+        return text
+
+
+_READ_OPTIONS: dict[str, dict[str, Any]] = {
+    "root": {"metavar": "R", "help": "the start (default: the file's depot, else its first node)"},
+    "node_file": {"metavar": "F", "help": "a table node,weight,... beside an edge list"},
+    "weight": {"metavar": "NAME", "help": "the column or attribute that holds edge lengths"},
+    "node_weight": {"metavar": "W", "type": _number_or_column, "help": "a number or a column"},
+    "service_time": {"metavar": "T", "type": _number_or_column, "help": "a number or a column"},
+    "rounding": {"choices": ["tsplib", "floor", "exact"], "help": "of distances between points"},
+    "metric": {"choices": ["euclidean", "manhattan", "haversine"], "help": "for a table of points"},
+    "directed": {"action": "store_true", "default": None, "help": "edges are one-way"},
+    "speed": {"metavar": "V", "type": number, "help": "travel time is length / V"},
+    "unreachable": {"choices": ["error", "drop"], "help": "what to do with stops that are cut off"},
+}
+
+
+def add_input_options(parser: argparse.ArgumentParser) -> None:
+    """Add FILE and the options that say how to read it."""
+    parser.add_argument("file", metavar="FILE", help="the format is found from the content")
+    group = parser.add_argument_group("reading FILE")
+    for name, settings in _READ_OPTIONS.items():
+        group.add_argument("--" + name.replace("_", "-"), **settings)
+
+
+def read_instance(arguments: argparse.Namespace) -> "mlp.Instance":
+    """Read FILE with the options that were given."""
+    given = {name: getattr(arguments, name) for name in _READ_OPTIONS}
+    return mlp.read(arguments.file, **{k: value for k, value in given.items() if value is not None})
+
+
+def add_fleet_options(parser: argparse.ArgumentParser) -> None:
+    """Add the options that define a latency."""
+    parser.add_argument("--vehicles", metavar="K", type=int, help="how many leave the root")
+    parser.add_argument(
+        "--closed", action="store_true", default=None, help="count each vehicle's return too"
+    )
+
+
+def add_effort_options(parser: argparse.ArgumentParser) -> None:
+    """Add --time-limit and --seed."""
+    parser.add_argument("--time-limit", metavar="S", type=float, help="seconds")
+    parser.add_argument("--seed", metavar="N", type=int, default=0)
+
+
+def add_solve_options(parser: argparse.ArgumentParser) -> None:
+    """Add the options of `mlp.solve`, but for the method."""
+    add_fleet_options(parser)
+    add_effort_options(parser)
+    parser.add_argument(
+        "--gap", metavar="G", type=float, default=0.0, help="stop at it (0.01: 1%%)"
+    )
+    parser.add_argument("--threads", metavar="N", type=int, help="default: every core")
+
+
+def solve_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Return the keywords for `mlp.solve`; progress shows only on a terminal."""
+    return {
+        "vehicles": 1 if arguments.vehicles is None else arguments.vehicles,
+        "closed": bool(arguments.closed),
+        "display": sys.stderr.isatty(),
+        **{name: getattr(arguments, name) for name in ("time_limit", "gap", "seed", "threads")},
+    }
+
+
+def add_result_options(parser: argparse.ArgumentParser, *, output: bool = False) -> None:
+    """Add --json and --plot, and --output if the result is a solution."""
+    parser.add_argument("--json", action="store_true", help="print JSON and nothing else")
+    parser.add_argument("--plot", metavar="F", help="save a picture: .png, .svg or .pdf")
+    parser.set_defaults(output=None)
+    if output:
+        parser.add_argument("--output", metavar="F", help="save as .json, .csv, .sol or .geojson")
+
+
+def check_destinations(arguments: argparse.Namespace) -> None:
+    """Refuse, before any work, a file that cannot be written or that is one of the inputs."""
+    inputs = [
+        path for name in ("file", "node_file", "routes") if (path := vars(arguments).get(name))
+    ]
+    for path in filter(None, (arguments.output, arguments.plot)):
+        if os.path.exists(path) and any(_same_file(path, other) for other in inputs):
+            raise InputError(f"{path} is an input, and would be overwritten")
+    if arguments.output is not None:
+        from mlp.io.solutions import check_output_path
+
+        check_output_path(arguments.output)
+    if arguments.plot is not None:
+        from mlp.plot import check_plot_path
+
+        check_plot_path(arguments.plot)
+
+
+def _same_file(path: str, other: str) -> bool:
+    return os.path.exists(other) and os.path.samefile(path, other)
+
+
+def report(arguments: argparse.Namespace, result: Any, text: Callable[[], str]) -> None:
+    """Print a result first, so that it is not lost if a file then fails to be written."""
+    try:
+        print(json.dumps(result.to_dict(), allow_nan=False) if arguments.json else text())
+    finally:
+        if arguments.output is not None:
+            result.write(arguments.output)
+        if arguments.plot is not None:
+            from mlp.plot import save_plot
+
+            draw: Callable[[Axes], object] = result.plot
+            save_plot(draw, arguments.plot)

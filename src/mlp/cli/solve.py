@@ -1,0 +1,27 @@
+"""``mlp solve``."""
+
+import argparse
+
+import mlp
+from mlp.cli import options
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Describe the command."""
+    options.add_input_options(parser)
+    parser.add_argument(
+        "--method",
+        metavar="M",
+        default="auto",
+        help="auto (the default), archer-blasiak, post-swamy, exact or local-search",
+    )
+    options.add_solve_options(parser)
+    options.add_result_options(parser, output=True)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    """Solve FILE and print the result."""
+    options.check_destinations(arguments)
+    instance = options.read_instance(arguments)
+    solution = mlp.solve(instance, method=arguments.method, **options.solve_options(arguments))
+    options.report(arguments, solution, solution.summary)

@@ -1,0 +1,214 @@
+"""The lower envelope of prize-collecting strolls or trees, in the user's labels."""
+
+from collections.abc import Callable, Hashable, Iterable
+from functools import cached_property
+from itertools import groupby
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from _minlatency.arrays import Ints
+from mlp.approx.iterpca_oracle import IterPcaOracle
+from mlp.approx.oracle import Oracle, one_vehicle_bound
+from mlp.approx.penalty_search import PenaltySearch, Probe
+from mlp.approx.user_oracle import UserOracle
+from mlp.errors import InputError, NotApplicableError
+from mlp.instance import Instance
+from mlp.methods.oracles import exact_program, tree_program, treewidth_plan
+from mlp.model.answers import Answers
+from mlp.model.dispatch import Dispatch
+from mlp.model.labels import Labels
+from mlp.model.numbers import to_number
+from mlp.networks.graph import GraphNetwork
+from mlp.problem import Problem
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_AUTO_WORK = 10.0  # Oracle "auto" takes the treewidth program if it is estimated at no more.
+
+
+class Corner:
+    """A stroll or tree on the envelope.
+
+    Attributes
+    ----------
+    covered
+        The weight of the stops that it serves.
+    length
+        With service times, each stop adds its service × speed to a stroll (the last only half),
+        and half of that to a tree.
+    """
+
+    def __init__(self, oracle: Oracle, probe: Probe, labels: Labels) -> None:
+        self._oracle, self._probe, self._labels = oracle, probe, labels
+        self.covered, self.length = probe.covered, probe.length
+
+    @cached_property
+    def walk(self) -> list[Hashable]:
+        """A stroll's nodes, from the root."""
+        if self._oracle.kind != "stroll":
+            raise AttributeError("a tree has edges, not a walk")
+        nodes = self._oracle.node[self._oracle.shape(self._probe)]
+        moves = [node for node, _ in groupby(nodes[nodes >= 0].tolist())]
+        return self._labels.take(np.array(moves))
+
+    @cached_property
+    def edges(self) -> list[tuple[Hashable, Hashable]]:
+        """A tree's edges, as (parent, child). Hidden branch points merge into their parents."""
+        if self._oracle.kind != "tree":
+            raise AttributeError("a stroll has a walk, not edges")
+        node, edges = self._oracle.node.copy(), self._oracle.shape(self._probe)
+        for parent, child in edges[node[edges[:, 1]] < 0].tolist():
+            node[child] = node[parent]
+        pairs = _first_into_each_node(node[edges], int(node[self._oracle.spot[0]]))
+        return [(self._labels[parent], self._labels[child]) for parent, child in pairs]
+
+    def __repr__(self) -> str:
+        return f"<Corner: covered {self.covered:.10g}, length {self.length:.10g}>"
+
+
+def _first_into_each_node(edges: Ints, root: int) -> list[tuple[int, int]]:
+    """Stops that share a node would enter it more than once; keep the entry nearest the root."""
+    children: dict[int, list[int]] = {}
+    for parent, child in edges.tolist():
+        children.setdefault(parent, []).append(child)
+    kept, reached, seen = [], [root], {root}
+    for parent in reached:
+        for child in children.get(parent, []):
+            if child not in seen:
+                seen.add(child)
+                reached.append(child)
+                kept.append((parent, child))
+    return kept
+
+
+class Envelope:
+    """The lower convex hull of (weight covered, length), and the bound that it certifies.
+
+    Attributes
+    ----------
+    points
+        The corners as pairs, from (0, 0) to the total weight.
+    corners
+        The same with their strolls or trees.
+    kind
+        ``"stroll"`` or ``"tree"``.
+    lower_bound
+        On the latency of one vehicle from the root.
+    """
+
+    def __init__(self, dispatch: Dispatch, oracle: Oracle, search: PenaltySearch) -> None:
+        self._instance, self._oracle, self._search = dispatch.instance, oracle, search
+        self.kind = oracle.kind
+        self.corners = [Corner(oracle, probe, dispatch.world.labels) for probe in search.corners]
+        self.points = [(corner.covered, corner.length) for corner in self.corners]
+        self.lower_bound = dispatch.bound(one_vehicle_bound(oracle.problem, search))
+
+    def plot(self, a: float | None = None, ax: "Axes | None" = None) -> "Axes":
+        """Draw the envelope with the concatenation chosen for `a`. Needs the extra ``plot``."""
+        from mlp.plot import plot_envelope
+
+        return plot_envelope(self, a, ax)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Envelope of {self.kind}s: {len(self.corners)} corners,"
+            f" lower bound {self.lower_bound:.10g}>"
+        )
+
+
+def envelope(
+    instance: Instance,
+    *,
+    oracle: str | Callable[[float], tuple[Iterable[Any], float]] = "auto",
+    kind: str | None = None,
+    beta: float = 1,
+    tolerance: float | None = None,
+    decomposition: Any = None,
+) -> Envelope:
+    """Search over uniform penalties for the cheapest ways to cover each weight of stops.
+
+    Parameters
+    ----------
+    oracle
+        ``"tree"``, ``"treewidth"``, ``"iterpca"``, or ``"auto"`` for the first that applies and is
+        quick. Or a function from a penalty per unit of weight left out to a pair: a walk from the
+        root (or the edges of a tree), and a lower bound on the least length plus penalties.
+    kind
+        ``"stroll"`` or ``"tree"``. The exact programs give strolls by default; IterPCA only trees.
+    beta
+        Your function is a Lagrangian-preserving β-approximation.
+    tolerance
+        The share of the area under the envelope that may stay uncertified. The default is 0 where
+        that is cheap, else 10⁻⁴. The bound is valid at any tolerance.
+    decomposition
+        A tree decomposition for ``"treewidth"``: `treedp`'s, networkx's or a PACE ``.td`` file.
+    """
+    if kind not in (None, "stroll", "tree"):
+        raise InputError(f'kind must be "stroll" or "tree", not {kind!r}')
+    if (beta := to_number(beta, "beta")) < 1 or (beta > 1 and not callable(oracle)):
+        raise InputError(f"beta is {beta}; it must be 1, or more for an oracle of your own")
+    if decomposition is not None and oracle not in ("auto", "treewidth"):
+        raise InputError('a decomposition serves only oracle "treewidth"')
+    if tolerance is not None:
+        tolerance = to_number(tolerance, "tolerance")
+    dispatch = Dispatch(instance)
+    dispatch.check_reachable()
+    problem = dispatch.problem()
+    chosen: Oracle
+    if callable(oracle):
+        answers = Answers(dispatch, oracle, kind)
+        chosen = UserOracle(problem, answers, answers.kind, beta)
+    else:
+        name = oracle if decomposition is None else "treewidth"
+        chosen = _named_oracle(dispatch, problem, name, kind, decomposition)
+    search = chosen.search()
+    for _ in search.refine(chosen.default_tolerance() if tolerance is None else tolerance):
+        pass
+    return Envelope(dispatch, chosen, search)
+
+
+def _named_oracle(
+    dispatch: Dispatch, problem: Problem, name: str, kind: str | None, decomposition: Any
+) -> Oracle:
+    if name == "tree":
+        return tree_program(dispatch, problem, kind or "stroll")
+    if name == "treewidth":
+        return treewidth_plan(dispatch, problem, kind or "stroll", decomposition).prepare()
+    if name not in ("auto", "iterpca"):
+        choices = '"auto", "tree", "treewidth", "iterpca" or a function'
+        raise InputError(f"unknown oracle {name!r}; the choices are {choices}")
+    if kind == "stroll":
+        if name == "iterpca":
+            raise InputError('oracle "iterpca" gives trees, not strolls')
+        return exact_program(dispatch, problem, kind)
+    if name == "auto":
+        try:
+            return exact_program(dispatch, problem, kind or "stroll", _AUTO_WORK)
+        except NotApplicableError:
+            pass
+    return IterPcaOracle(problem, problem.stops)
+
+
+def bsearch(instance: Instance, coverage: float) -> list[tuple[float, Corner]]:
+    """Return at most two rooted trees, each with its probability, that cover `coverage` on average.
+
+    Their expected length is at most that of any collection of paths from the root that covers as
+    much (Theorem 4.5 of Dezfuli, Friggstad, Post and Swamy). The oracle is IterPCA or, on a graph
+    that is a tree, the exact program.
+    """
+    dispatch = Dispatch(instance)
+    dispatch.check_reachable()
+    problem, coverage = dispatch.problem(), to_number(coverage, "coverage")
+    if coverage > problem.total_weight and not np.isclose(coverage, problem.total_weight, 1e-12, 0):
+        raise InputError(
+            f"coverage {coverage} is more than the stops weigh, {problem.total_weight}"
+        )
+    on_tree = isinstance(problem.network, GraphNetwork) and problem.tree is not None
+    oracle = _named_oracle(dispatch, problem, "tree" if on_tree else "iterpca", "tree", None)
+    search = oracle.search()
+    for _ in search.refine(coverages=(coverage, coverage)):
+        pass
+    mix = search.mix_at_coverage(coverage)
+    return [(share, Corner(oracle, probe, dispatch.world.labels)) for share, probe in mix]

@@ -1,0 +1,57 @@
+"""The first steps that "auto", "exact" and "local-search" share."""
+
+from collections.abc import Callable
+
+from mlp.bounds.quick import quick_bound
+from mlp.exact.paths import path_task, path_work
+from mlp.exact.subsets import subset_task, subset_work
+from mlp.methods.lanes import drive
+from mlp.methods.run import Run
+from mlp.problem import Problem, Routes
+from mlp.search.construction import first_routes
+from mlp.tasks import Best, Task
+
+_TREE_WORK_PER_PLACE = 2e-6
+
+
+def open_run(run: Run, initial: Routes | None) -> None:
+    """Find first routes and a first bound, in near-linear time."""
+    problem, best = run.problem, run.best
+    if initial is not None:
+        best.offer(initial if _serves_all(problem, initial) else first_routes(problem, initial))
+    tree = problem.tree
+    if tree is not None:
+        from mlp.search.smith import smith_routes
+
+        best.offer(smith_routes(problem))
+    if best.routes is None or (tree is None and initial is not None):
+        best.offer(first_routes(problem))
+    best.certify(*quick_bound(problem))
+    if tree is None or run.should_stop():
+        return
+    if len(tree.parent) * _TREE_WORK_PER_PLACE > run.clock.remaining:
+        run.notes.append("the expanding-search bound was skipped for lack of time")
+        return
+    from mlp.bounds.expanding import expanding_search_bound
+
+    best.certify(expanding_search_bound(problem), "expanding search")
+
+
+def _serves_all(problem: Problem, routes: Routes) -> bool:
+    return sum(map(len, routes)) == problem.stop_count
+
+
+def dynamic_program(problem: Problem) -> tuple[float, Callable[[Problem, Best], Task]]:
+    """Return the work of the quicker exact program (inf if neither applies), and its task."""
+    programs = [(subset_work(problem), subset_task), (path_work(problem), path_task)]
+    return min(programs, key=lambda program: program[0])
+
+
+def solve_if_instant(run: Run, most_work: float) -> bool:
+    """Run an exact program if it takes at most `most_work`; tell whether the run is over."""
+    work, task = dynamic_program(run.problem)
+    if work > most_work:
+        return False
+    run.ratio = 1.0
+    drive(run, task(run.problem, run.best))
+    return run.should_stop() and run.best.routes is not None

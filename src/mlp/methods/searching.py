@@ -1,0 +1,46 @@
+"""Method "local-search", and the search lanes of the other methods."""
+
+import math
+from functools import partial
+
+from mlp.methods.lanes import Lane, limited, progress_of, run_lanes
+from mlp.methods.opening import open_run
+from mlp.methods.run import Run
+from mlp.problem import Routes
+from mlp.search.iterated import default_work, search_task
+from mlp.tasks import Best, Task
+
+_MAX_SEARCHES = 8  # More independent searches add memory, and hardly any quality.
+_MAX_STOPS_FOR_MANY = 50_000  # Beyond this, one search has more to do than it can finish.
+
+
+def local_search_method(run: Run, initial: Routes | None) -> None:
+    """Improve the first routes; the bound is the quick one."""
+    open_run(run, initial)
+    run.work_planned = default_work(run.problem)
+    run_lanes(run, search_lanes(run, run.threads))
+
+
+def search_lanes(run: Run, threads: int, share: float = 1.0) -> list[Lane]:
+    """Return one search or, under a time limit, one with its own seed for each thread."""
+    many = run.timed and run.problem.stop_count <= _MAX_STOPS_FOR_MANY
+    count = max(1, min(threads, _MAX_SEARCHES)) if many else 1
+    return [Lane(run, partial(searching, run, stream), share) for stream in range(count)]
+
+
+def searching(run: Run, stream: int, best: Best) -> Task:
+    """Search until the time is up or, without a limit, for the default work."""
+    problem = run.problem
+    work = math.inf if run.timed else default_work(problem)
+    seed = run.seed * (_MAX_SEARCHES + 1) + stream
+    if problem.tree is not None and stream == 0:
+        from mlp.search.subtrees import subtree_task
+
+        yield from limited(subtree_task(problem, best, seed), work)
+    yield from limited(search_task(problem, best, seed, progress_of(run, work)), work)
+
+
+def another_search(run: Run, best: Best) -> Task:
+    """Use a thread that has nothing else left to do before the time is up."""
+    if run.timed and run.threads > 1 and run.problem.stop_count <= _MAX_STOPS_FOR_MANY:
+        yield from searching(run, _MAX_SEARCHES, best)

@@ -1,0 +1,170 @@
+"""`solve` and `latency`: check the options, run a method, and price the result."""
+
+import os
+from collections.abc import Callable, Hashable, Iterable
+from contextlib import nullcontext
+from typing import Any
+
+from mlp.errors import InputError, NotApplicableError, listing
+from mlp.instance import Instance
+from mlp.methods.run import Callback, Run
+from mlp.model.dispatch import Dispatch, route_lists
+from mlp.model.numbers import to_count, to_number
+from mlp.problem import Routes
+from mlp.solution import Solution
+from mlp.tasks import Clock, InfeasibleError
+from mlp.vehicle import Vehicles
+
+METHODS = ("archer-blasiak", "post-swamy", "exact", "local-search", "auto")
+UserRoutes = Iterable[Iterable[Hashable]]
+
+
+def solve(
+    instance: Instance,
+    *,
+    vehicles: Vehicles = 1,
+    closed: bool = False,
+    method: str = "auto",
+    time_limit: float | None = None,
+    gap: float = 0.0,
+    seed: int = 0,
+    initial: Solution | UserRoutes | None = None,
+    threads: int | None = None,
+    display: bool = False,
+    callback: Callback | None = None,
+) -> Solution:
+    """Return routes of low total waiting time, a certified lower bound and a proven ratio.
+
+    Ctrl-C returns the best result so far.
+
+    Parameters
+    ----------
+    vehicles
+        A count, or a list of `Vehicle`s or start nodes.
+    closed
+        Add, with weight 1, the time at which each vehicle that left is back.
+    method
+        ``"auto"``, ``"archer-blasiak"``, ``"post-swamy"``, ``"exact"`` or ``"local-search"``.
+    time_limit
+        Seconds, not counting compilation. Without one, work is counted and not timed, so one seed
+        gives one answer whatever the load or `threads`.
+    gap
+        Stop once (latency − lower bound) / latency is at most this.
+    initial
+        A solution or routes to start from. They may leave stops out, and are never made worse.
+    threads
+        None means the cores that the process may use.
+    display
+        Show a progress bar on stderr.
+    callback
+        Gets a `Progress` after each improvement and a few times a second; stops the run by
+        returning True.
+
+    Raises
+    ------
+    InputError
+        If an option is invalid, a stop cannot be served, or `method` cannot take the input.
+
+    Examples
+    --------
+    >>> import mlp
+    >>> solution = mlp.solve(mlp.Instance.from_points([[0], [-2], [1], [2]], rounding="floor"))
+    >>> solution.routes, solution.latency, solution.optimal
+    ([[0, 2, 3, 1]], 9, True)
+    """
+    clock = Clock(None if time_limit is None else _seconds(time_limit))
+    check_method(method)
+    if callback is not None and not callable(callback):
+        raise InputError(f"callback must be callable, not {callback!r}")
+    if (gap := to_number(gap, "gap")) > 1:
+        raise InputError(f"gap is a share of the latency, from 0 to 1, not {gap}")
+    threads = usable_cores() if threads is None else to_count(threads, "threads", least=1)
+    dispatch = Dispatch(instance, vehicles, closed)
+    run = Run(
+        dispatch, clock, gap=gap, seed=to_count(seed, "seed"), threads=threads, callback=callback
+    )
+    steps = _steps_of(method, _initial_routes(dispatch, initial))
+    with run.displayed() if display else nullcontext():
+        return carry_out(run, method, steps)
+
+
+def carry_out(run: Run, method: str, steps: Callable[[Run], None]) -> Solution:
+    """Run a method's steps on a feasible input, and name the stops of an infeasible one."""
+    run.dispatch.check_reachable()
+    try:
+        with run.interruptible():
+            steps(run)
+    except InfeasibleError as error:
+        raise run.dispatch.cut_off_error(error.sites, error.complaint) from None
+    return run.solution(method)
+
+
+def _steps_of(method: str, initial: Routes | None) -> Callable[[Run], None]:
+    """Import only the method that is asked for."""
+    if method in ("archer-blasiak", "post-swamy"):
+        from mlp.methods.named import archer_blasiak_method, post_swamy_method
+
+        if initial is not None:
+            raise NotApplicableError(f'"{method}" takes no initial routes; use "auto"')
+        return archer_blasiak_method if method == "archer-blasiak" else post_swamy_method
+    if method == "exact":
+        from mlp.methods.proving import exact_method as improve
+    elif method == "local-search":
+        from mlp.methods.searching import local_search_method as improve
+    else:
+        from mlp.methods.auto import auto_method as improve
+    return lambda run: improve(run, initial)
+
+
+def check_method(method: object) -> None:
+    """Refuse an unknown method."""
+    if not isinstance(method, str) or method not in METHODS:
+        raise InputError(f"unknown method {method!r}; the choices are {listing(METHODS)}")
+
+
+def _seconds(time_limit: float) -> float | None:
+    return None if time_limit == float("inf") else to_number(time_limit, "time_limit")
+
+
+def _initial_routes(dispatch: Dispatch, initial: Any) -> Routes | None:
+    if initial is None:
+        return None
+    try:
+        routes = dispatch.indexed(_routes_of(initial), partial=True)
+    except InputError as error:
+        raise InputError(f"initial: {error}") from None
+    return routes
+
+
+def _routes_of(given: Any) -> Any:
+    return given.routes if isinstance(given, Solution) else given
+
+
+def usable_cores() -> int:
+    """Return the number of cores that this process may run on."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def latency(
+    instance: Instance,
+    routes: Solution | UserRoutes,
+    *,
+    vehicles: Vehicles | None = None,
+    closed: bool = False,
+) -> float:
+    """Check that `routes` serve each stop once, and return their latency.
+
+    Each route is a vehicle's start, then its stops. Without `vehicles`, each leaves the root at 0.
+
+    Examples
+    --------
+    >>> import mlp
+    >>> road = mlp.Instance.from_edges(["a", "b"], ["b", "c"], [1, 1], root="a")
+    >>> mlp.latency(road, [["a", "c", "b"]])  # c at time 2, b at time 3
+    5
+    """
+    lists = route_lists(_routes_of(routes))
+    dispatch = Dispatch(instance, max(1, len(lists)) if vehicles is None else vehicles, closed)
+    return dispatch.schedule(dispatch.indexed(lists)).latency

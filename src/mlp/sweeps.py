@@ -1,0 +1,81 @@
+"""Solve many instances side by side."""
+
+from collections.abc import Iterable
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from typing import Any
+
+from mlp.errors import InputError
+from mlp.instance import Instance
+from mlp.solution import Solution
+from mlp.solver import solve, usable_cores
+from mlp.vehicle import to_fleet
+
+_NAMED_FAILURES = 3
+
+
+class SweepError(InputError):
+    """Some instances of a sweep failed, and the others were solved.
+
+    Attributes
+    ----------
+    solutions
+        One entry for each instance, in order; None where it failed.
+    errors
+        The exception of each instance that failed, by its position.
+    """
+
+    def __init__(self, solutions: list[Solution | None], errors: dict[int, BaseException]) -> None:
+        super().__init__(solutions, errors)
+        self.solutions, self.errors = solutions, errors
+
+    def __str__(self) -> str:
+        causes = [f"instance {position}: {error}" for position, error in self.errors.items()]
+        return (
+            f"{len(self.errors)} of {len(self.solutions)} instances failed (counting from 0; the"
+            f" others are in this error's .solutions): {'; '.join(causes[:_NAMED_FAILURES])}"
+        )
+
+
+def solve_many(
+    instances: Iterable[Instance], *, executor: Executor | None = None, **solve_options: Any
+) -> list[Solution]:
+    """Solve each instance with the same options, and return the solutions in order.
+
+    `executor` is any `concurrent.futures.Executor`, such as a process pool or Dask's
+    ``client.get_executor()``; the default is a thread for each core. Each solve uses one thread
+    unless `threads` says otherwise.
+
+    Raises
+    ------
+    SweepError
+        After all have run, if some failed. It names them and holds the finished solutions.
+        So does the attribute `solutions` of a KeyboardInterrupt.
+    """
+    if not isinstance(instances, Iterable):
+        raise InputError(f"solve_many takes a list of instances, not {instances!r}")
+    options = {
+        "threads": 1,
+        **solve_options,
+        "vehicles": to_fleet(solve_options.get("vehicles", 1)),
+    }
+    pool = ThreadPoolExecutor(usable_cores()) if executor is None else executor
+    futures: list[Future[Solution]] = []
+    try:
+        futures.extend(pool.submit(solve, instance, **options) for instance in instances)
+        failures = [future.exception() for future in futures]
+    except KeyboardInterrupt as interrupt:
+        for future in futures:
+            future.cancel()
+        interrupt.solutions = [_result(future) for future in futures]  # type: ignore[attr-defined]
+        raise
+    finally:
+        if executor is None:
+            pool.shutdown(wait=all(future.done() for future in futures))
+    if errors := {position: error for position, error in enumerate(failures) if error is not None}:
+        raise SweepError([_result(f) for f in futures], errors) from next(iter(errors.values()))
+    return [future.result() for future in futures]
+
+
+def _result(future: Future[Solution]) -> Solution | None:
+    succeeded = future.done() and not future.cancelled() and future.exception() is None
+    return future.result() if succeeded else None
