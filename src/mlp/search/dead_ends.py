@@ -1,0 +1,99 @@
+"""Share stops among vehicles where some stops cannot be reached from others.
+
+Nodes that can all reach each other form a *district*. The districts form a directed acyclic graph,
+and each vehicle follows a path in it. Paths that pass every district with a stop are a chain cover,
+found by a maximum flow: each such district is matched with a vehicle, or with another such
+district, from which it can be reached. On a graph that settles feasibility; on a matrix, where a
+vehicle cannot pass a stop without serving it, it is only necessary.
+"""
+
+import numpy as np
+from scipy.sparse import csgraph, csr_array
+
+from _minlatency.arrays import Ints, as_ints
+from mlp.networks.graph import GraphNetwork
+from mlp.problem import Problem, Routes
+from mlp.search.greedy import split_by_vehicle
+from mlp.tasks import InfeasibleError
+
+
+def arrange_by_district(problem: Problem, routes: Routes) -> Routes:
+    """Move and reorder stops so that each can be reached from the one before.
+
+    A stop keeps its vehicle if that passes its district, and its order within the district.
+    """
+    district, tails, heads = _districts(problem)
+    if problem.closed:
+        paths = [[home] for home in district[problem.start].tolist()]
+    else:
+        paths = _chain_cover(problem, district, tails, heads)
+    # A passage is a vehicle's visit to a district; they are numbered along the paths.
+    passer = np.repeat(np.arange(len(paths)), [len(path) for path in paths])
+    key = np.concatenate(paths) * len(paths) + passer
+    by_key = np.argsort(key)
+    sites = np.concatenate(routes)
+    owner = np.repeat(np.arange(len(routes)), [len(route) for route in routes])
+    wanted = district[sites] * len(paths)
+    wanted += np.where(np.isin(wanted + owner, key), owner, 0)
+    passage = by_key[np.minimum(np.searchsorted(key[by_key], wanted), len(key) - 1)]
+    if (missed := key[passage] // len(paths) != district[sites]).any():
+        raise InfeasibleError(np.sort(sites[missed]), "cannot be served with a way back")
+    order = np.argsort(passage, kind="stable")
+    return split_by_vehicle(sites[order], passer[passage[order]], len(paths))
+
+
+def _districts(problem: Problem) -> tuple[Ints, Ints, Ints]:
+    """Return the district of each site, and the arcs between districts."""
+    network = problem.network
+    if isinstance(network, GraphNetwork):
+        size, node, tails, heads = network.size, problem.node, network.sources, network.targets
+    else:
+        size = len(problem.node)
+        node, (tails, heads) = np.arange(size), np.nonzero(np.isfinite(problem.matrix))
+    arcs = csr_array((np.ones(len(tails), bool), (tails, heads)), shape=(size, size))
+    _, labels = csgraph.connected_components(arcs, not network.symmetric, connection="strong")
+    district = as_ints(labels)
+    tails, heads = district[tails], district[heads]
+    between = np.unique((tails * size + heads)[tails != heads])
+    return district[node], between // size, between % size
+
+
+def _chain_cover(problem: Problem, district: Ints, tails: Ints, heads: Ints) -> list[list[int]]:
+    """Return the districts that each vehicle passes, in order."""
+    count = 1 + int(np.concatenate([district, tails, heads]).max())
+    needy, homes = np.unique(district[problem.stops]), district[problem.start]
+    # District d has an entrance d and an exit count + d. A vehicle that serves it drains into the
+    # sink at the entrance, and springs again from the source at the exit.
+    source, sink, plenty = 2 * count, 2 * count + 1, len(needy) + 1
+    groups = [
+        (source, homes, 1),
+        (needy, sink, 1),
+        (source, count + needy, 1),
+        (np.arange(count), count + np.arange(count), plenty),
+        (count + tails, heads, plenty),
+    ]
+    begin, end, room = np.concatenate([np.broadcast_arrays(*group) for group in groups], axis=1)
+    capacity = csr_array((room, (begin, end)), shape=(sink + 1, sink + 1), dtype=np.int32)
+    result = csgraph.maximum_flow(capacity, source, sink)
+    if result.flow_value < len(needy):
+        # These districts compete: each is left out by some largest matching.
+        residual = (capacity - result.flow) > 0
+        rivals = csgraph.breadth_first_order(residual.T, sink, return_predecessors=False)
+        fleet = "one vehicle" if len(homes) == 1 else f"{len(homes)} vehicles"
+        raise InfeasibleError(
+            problem.stops[np.isin(district[problem.stops], rivals)],
+            f"cannot all be served by {fleet}: some lie in dead ends with no way on to the others",
+        )
+    onward: dict[int, list[int]] = {}
+    flow = result.flow.tocoo()
+    driven = (flow.data > 0) & (flow.row >= count) & (flow.row < source)
+    for tail, head, amount in zip(
+        flow.row[driven], flow.col[driven], flow.data[driven], strict=True
+    ):
+        onward.setdefault(int(tail) - count, []).extend([int(head)] * amount)
+    # No more vehicles leave a district than start in it or enter it, so these use up every arc.
+    paths = [[home] for home in homes.tolist()]
+    for path in paths:
+        while onward.get(path[-1]):
+            path.append(onward[path[-1]].pop())
+    return paths

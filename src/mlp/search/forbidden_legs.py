@@ -1,0 +1,132 @@
+"""Find feasible routes on a matrix with forbidden legs, which is NP-hard.
+
+Two relaxations refute most impossible inputs. Backtracking then settles small ones, and on large
+ones the local search minimises the number of forbidden legs.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import csgraph, csr_array
+
+from _minlatency.arrays import Bools, as_ints
+from mlp.networks.matrix import MatrixNetwork
+from mlp.problem import Problem, Routes
+from mlp.search.annealing import Annealer
+from mlp.search.dead_ends import arrange_by_district
+from mlp.search.sizes import SLICE_WORK
+from mlp.search.subproblem import whole_problem
+from mlp.tasks import InfeasibleError
+
+_MAX_STATES = 300_000  # Enough to exhaust 15 stops with one vehicle.
+_SEARCH_SLICES = 500
+_TEMPERATURE = 0.2  # In forbidden legs.
+_IMPOSSIBLE = "cannot all be served without a forbidden leg"
+
+_State = tuple[int, int, int]  # The vehicle, its site, and the unserved stops as bits.
+
+
+def avoid_forbidden_legs(problem: Problem, routes: Routes) -> Routes:
+    """Return feasible routes, starting from infeasible ones, or raise `InfeasibleError`."""
+    routes = arrange_by_district(problem, routes)
+    if problem.latency(routes) < math.inf:
+        return routes
+    allowed = np.isfinite(problem.matrix)
+    np.fill_diagonal(allowed, False)
+    _check_predecessors(problem, allowed)
+    found = _backtrack(problem, allowed, routes)
+    return _search(problem, allowed, routes) if found is None else found
+
+
+def _check_predecessors(problem: Problem, allowed: Bools) -> None:
+    """Each stop needs a stop or a vehicle of its own to come from."""
+    entrances = allowed[np.ix_(np.append(problem.stops, problem.start), problem.stops)]
+    matched = csgraph.maximum_bipartite_matching(csr_array(entrances), perm_type="row")
+    rivals = matched < 0
+    if not rivals.any():
+        return
+    while (more := entrances[:, rivals].any(axis=1)[matched] & ~rivals).any():
+        rivals |= more
+    raise InfeasibleError(problem.stops[rivals], _IMPOSSIBLE + ": too few legs lead to them")
+
+
+def _backtrack(problem: Problem, allowed: Bools, routes: Routes) -> Routes | None:
+    """Search depth-first, hardest stop to leave first. Return None if there are too many states."""
+    starts, count = problem.start.tolist(), problem.stop_count
+    rows = np.packbits(allowed, axis=1, bitorder="little")
+    exits = [int.from_bytes(row.tobytes(), "little") for row in rows]
+
+    def can_end(vehicle: int, site: int) -> bool:
+        return not problem.closed or site == starts[vehicle] or allowed[site, starts[vehicle]]
+
+    def steps(vehicle: int, site: int, unserved: int) -> Iterator[_State]:
+        for stop in sorted(
+            _bits(exits[site] & unserved), key=lambda s: (exits[s] & unserved).bit_count()
+        ):
+            yield vehicle, stop, unserved ^ 1 << stop
+        if vehicle + 1 < len(starts) and can_end(vehicle, site):
+            yield vehicle + 1, starts[vehicle + 1], unserved
+
+    path = [(0, starts[0], (1 << count + 1) - 2)]
+    choices, seen, deepest = [steps(*path[0])], set(path), path[0][2]
+    budget = max(_MAX_STATES // (1 + count // 64), 2 * (count + len(starts)))
+    while path and len(seen) < budget:
+        state = next((step for step in choices[-1] if step not in seen), None)
+        if state is None:
+            del path[-1], choices[-1]
+            continue
+        seen.add(state)
+        path.append(state)
+        choices.append(steps(*state))
+        if not state[2] and can_end(*state[:2]):
+            found: list[list[int]] = [[] for _ in routes]
+            for vehicle, site, _ in path:
+                found[vehicle].append(site)
+            return [as_ints(route[1:]) for route in found]
+        deepest = min(deepest, state[2], key=int.bit_count)
+    if path:
+        return None
+    left_out = as_ints(list(_bits(deepest))) if deepest else problem.stops
+    others = " together with the other stops" if len(left_out) < count else ""
+    raise InfeasibleError(left_out, f"cannot be served{others} without a forbidden leg")
+
+
+def _bits(mask: int) -> Iterator[int]:
+    while mask:
+        yield (mask & -mask).bit_length() - 1
+        mask &= mask - 1
+
+
+def _search(problem: Problem, allowed: Bools, routes: Routes) -> Routes:
+    """Minimise the length of routes on which only forbidden legs have a length, 1."""
+    penalty = 1.0 - allowed
+    if not problem.closed:
+        penalty[:, problem.start] = 0.0
+    nothing = np.zeros(len(penalty))
+    relaxed = replace(
+        problem,
+        network=MatrixNetwork(penalty),
+        node=np.arange(len(penalty)),
+        weight=nothing,
+        service=nothing,
+        available=np.zeros(problem.vehicle_count),
+        closed=True,
+    )
+    whole, layout = whole_problem(relaxed, routes, list(range(problem.vehicle_count)))
+    annealer = Annealer(layout, np.random.default_rng(0))
+    sum(annealer.prepare())
+    annealer.load(whole.order)
+    annealer.status["kicks_left"] = 2**62
+    for _ in range(_SEARCH_SLICES):
+        annealer.run(SLICE_WORK, _TEMPERATURE)
+        if annealer.best_latency == 0:
+            return whole.routes_of(annealer.best)
+    paths = [relaxed.path(*pair) for pair in enumerate(whole.routes_of(annealer.best))]
+    ends = [path[i : i + 2] for path in paths for i in np.flatnonzero(penalty[path[:-1], path[1:]])]
+    raise InfeasibleError(
+        np.intersect1d(np.concatenate(ends), problem.stops),
+        "still had a forbidden leg in the best routes found; feasible routes may exist even so,"
+        " and can be given as initial=",
+    )

@@ -1,0 +1,58 @@
+"""The local search as a task: on one table where that is affordable, else through windows."""
+
+from collections import Counter
+from collections.abc import Callable
+
+import numpy as np
+
+from mlp.problem import Problem, Routes
+from mlp.search.population import population_task
+from mlp.search.sizes import MAX_TABLE_SITES, SLICE_WORK, affords_table
+from mlp.search.windows import window_task
+from mlp.tasks import Best, Task
+
+# Default work by number of stops, interpolated on logarithmic scales.
+_DEFAULT_WORK = {1: 0.002, 10: 0.02, 100: 0.5, 1000: 8.0, 3000: 20.0}
+
+
+def default_work(problem: Problem) -> float:
+    """Return the work units that the search gets when the user sets no limit."""
+    sizes, works = np.log(list(_DEFAULT_WORK)), np.log(list(_DEFAULT_WORK.values()))
+    return float(np.exp(np.interp(np.log(max(problem.stop_count, 1)), sizes, works)))
+
+
+def search_task(
+    problem: Problem, best: Best, seed: int, progress: Callable[[float], float]
+) -> Task:
+    """Improve `best.routes`, which must be feasible, until dropped.
+
+    `progress` maps the work done so far to the share of the budget that is used.
+    """
+    assert best.routes is not None
+    if problem.stop_count == 0 or problem.stop_count == problem.vehicle_count == 1:
+        return
+    generator = np.random.default_rng(seed)
+    unreported = 0.0
+    vehicles = _useful_vehicles(problem, best.routes)
+    if affords_table(problem) and len(vehicles) <= MAX_TABLE_SITES // 4:
+        task = population_task(problem, best, vehicles, generator, progress)
+    else:
+        task = window_task(problem, best, generator)
+    least_slice = min(SLICE_WORK, default_work(problem)) / 2
+    for work in task:
+        unreported += work
+        if unreported >= least_slice:
+            yield unreported
+            unreported = 0.0
+
+
+def _useful_vehicles(problem: Problem, routes: Routes) -> list[int]:
+    """Return the vehicles in use, and at each start the earliest, one for each stop."""
+    taken: Counter[int] = Counter()
+    useful = []
+    for vehicle in np.argsort(problem.available, kind="stable").tolist():
+        start = int(problem.start[vehicle])
+        taken[start] += 1
+        if taken[start] <= problem.stop_count or len(routes[vehicle]):
+            useful.append(vehicle)
+    return sorted(useful)

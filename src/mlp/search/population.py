@@ -1,0 +1,221 @@
+"""Search a whole problem with a population of annealed orders.
+
+Annealing settles the details of a route, but its overall shape is fixed early and by chance. So
+orders are grown from random ones, and stretches of one are grafted onto another. The search runs
+in *epochs* of growing length and population, so that a good route comes soon whatever the budget;
+the last epoch is fitted to what remains.
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from _minlatency.arrays import Bools, Ints
+from mlp.problem import Problem
+from mlp.search.annealing import Annealer
+from mlp.search.subproblem import whole_problem
+from mlp.tasks import Best, Task
+
+Q = dict(
+    first=15,
+    e0=120,
+    growth=4,
+    per_member=10,
+    init=0.12,
+    per=5,
+    hot=2.0,
+    cool=0.2,
+    child=1.0,
+    close=0.4,
+    elite=0.0,
+    maxmu=40,
+    mid=1,
+)
+_KICK_WORK = 6e-6  # Roughly, with the repair.
+_CHILD_WORK, _VISIT_WORK = 2.5e-4, 1e-7  # Of the bookkeeping for a child.
+_RANDOM_FOCUS = 3  # Stops at which a child is kicked, beside those that the graft disturbed.
+_SCRAMBLING_TEMPERATURE = 30.0
+
+
+class _Member(NamedTuple):
+    latency: float
+    order: Ints
+    links: Ints  # The sites before and after each visit; sorted if direction is of no account.
+
+
+class _Population:
+    """Orders of the visits of one layout, kept apart from each other."""
+
+    def __init__(
+        self, problem: Problem, best: Best, vehicles: list[int], generator: np.random.Generator
+    ) -> None:
+        assert best.routes is not None
+        self.best, self.vehicles, self.generator = best, vehicles, generator
+        self.whole, self.layout = whole_problem(problem, best.routes, vehicles)
+        self.annealer = Annealer(self.layout, generator)
+        self.members: list[_Member] = []
+        self.record = _Member(math.inf, self.whole.order, self._links(self.whole.order))
+        self.known_latency = best.latency  # Anything lower in `best` comes from another task.
+        self.work = 0.0
+
+    def improve(self, order: Ints, kicks: float, hottest: float, focus: Ints | None = None) -> Task:
+        """Anneal a feasible order, and offer each record on the way."""
+        annealer = self.annealer
+        annealer.load(order, focus)
+        overhead = _CHILD_WORK + _VISIT_WORK * len(order)
+        for work in annealer.anneal(int(kicks), hottest, min(hottest, Q["cool"])):
+            if annealer.best_latency < self.record.latency:
+                self.record = self._annealed()
+                self._offer(self.record.order)
+            self.work += work + overhead
+            yield work + overhead
+            overhead = 0.0
+
+    def _annealed(self) -> _Member:
+        order = self.annealer.best
+        return _Member(self.annealer.best_latency, order, self._links(order))
+
+    def _offer(self, order: Ints) -> None:
+        routes = [order[:0]] * self.best.problem.vehicle_count
+        for vehicle, route in zip(self.vehicles, self.whole.routes_of(order), strict=True):
+            routes[vehicle] = route
+        if self.best.offer(routes):
+            self.known_latency = self.best.latency
+
+    def adopt(self) -> Task:
+        """Take in the routes of another task, if they are the best so far."""
+        if self.best.routes is None or self.best.latency >= self.known_latency:
+            return
+        self.known_latency = self.best.latency
+        order = self.whole.order_of([self.best.routes[vehicle] for vehicle in self.vehicles])
+        if len(order) == len(self.whole.order):  # Else they use a vehicle that we left out.
+            yield from self.improve(order, len(order), Q["cool"])
+            self._admit(self._annealed(), 0.0)
+
+    def epoch(self, work: float, share_used: Callable[[], float]) -> Task:
+        """Found a population to suit this much work, and breed it until the share reaches 1."""
+        kicks = work / _KICK_WORK
+        size = round(math.sqrt(kicks / self.layout.stop_count / Q["per_member"]))
+        size = min(max(size, 3), Q["maxmu"])
+        self.members, elite = [], self.record
+        while len(self.members) < size:
+            yield from self._found(Q["init"] * kicks / size)
+            yield from self.adopt()
+        while (share := share_used()) < 1:
+            if elite is not None and share >= Q["elite"]:
+                self._admit(elite, Q["close"] * (1 - share))
+                elite = None
+            yield from self._breed(Q["close"] * (1 - share))
+            yield from self.adopt()
+
+    def _found(self, kicks: float) -> Task:
+        order = self.record.order.copy()
+        is_stop = order < self.layout.stop_count
+        order[is_stop] = self.generator.permutation(order[is_stop])
+        if not self._is_feasible(order):
+            yield from self.improve(self.record.order, len(order), _SCRAMBLING_TEMPERATURE)
+            order = self.annealer.tour.visit.copy()
+        yield from self.improve(order, kicks, Q["hot"])
+        self.members.append(self._annealed())
+
+    def _breed(self, spacing: float) -> Task:
+        one, other = self.generator.permutation(len(self.members))[:2]
+        donor, host = self.members[one], self.members[other]
+        child = self._graft(donor.order, host.order)
+        if not self._is_feasible(child):
+            child = host.order
+        links = self._links(child)
+        focus = _differ(links, donor.links) & _differ(links, host.links)
+        focus[self.generator.integers(self.layout.stop_count, size=_RANDOM_FOCUS)] = True
+        yield from self.improve(child, Q["per"] * focus.sum(), Q["child"], np.flatnonzero(focus))
+        self._admit(self._annealed(), spacing)
+
+    def _graft(self, donor: Ints, host: Ints) -> Ints:
+        """Return `host` with the stops of a stretch of one of `donor`'s routes, in that order."""
+        generator, count = self.generator, self.layout.stop_count
+        depots = np.flatnonzero(donor >= count)
+        inside = generator.choice(np.flatnonzero(donor < count))
+        start, end = depots[np.searchsorted(depots, inside) - 1 :][:2]
+        other = generator.integers(start + 1, end)
+        begin, last = [(start + 1, inside), (inside, end - 1), sorted((inside, other))][
+            generator.integers(2 + Q["mid"])
+        ]
+        scion = donor[begin : last + 1]
+        # It goes beside the visit that it was beside, at one of its ends. For a start or an end,
+        # that is the one of the host's route which has the nearest part of the stretch.
+        at_front = begin == start + 1 or (last < end - 1 and generator.random() < 0.5)
+        anchor, beside = (donor[begin - 1], scion[0]) if at_front else (donor[last + 1], scion[-1])
+        if anchor >= count:
+            anchor = host[: np.argmax(host == beside)].max() + (not at_front)
+        grafted = np.zeros(len(host), bool)
+        grafted[scion] = True
+        rest = host[~grafted[host]]
+        place = np.argmax(rest == anchor) + at_front
+        return np.concatenate([rest[:place], scion, rest[place:]])
+
+    def _admit(self, newcomer: _Member, spacing: float) -> None:
+        """Let it challenge its closest member if that is within `spacing`, else the worst."""
+        if not self.members:
+            return
+        links = np.array([member.links for member in self.members])
+        distances = _differ(newcomer.links, links).mean(axis=1)
+        rival = int(distances.argmin())
+        if distances[rival] > spacing:
+            rival = int(np.argmax([member.latency for member in self.members]))
+        if newcomer.latency < self.members[rival].latency:
+            self.members[rival] = newcomer
+
+    def _links(self, order: Ints) -> Ints:
+        sites, links = self.whole.site[order], np.zeros((2, len(order)), np.int64)
+        links[0, order[1:]], links[1, order[:-1]] = sites[:-1], sites[1:]
+        if self.layout.symmetric:
+            links[:] = np.minimum(*links), np.maximum(*links)
+        return links
+
+    def _is_feasible(self, order: Ints) -> bool:
+        return bool(self.layout.travel[order[:-1], order[1:]].max() < math.inf)
+
+
+def _differ(links: Ints, others: Ints) -> Bools:
+    """Tell which visits have other neighbours in `others`, which may be a stack of links."""
+    unlike: Bools = links != others
+    return unlike[..., 0, :] | unlike[..., 1, :]
+
+
+def population_task(
+    problem: Problem,
+    best: Best,
+    vehicles: list[int],
+    generator: np.random.Generator,
+    progress: Callable[[float], float],
+) -> Task:
+    """Improve `best` for ever, with these of the vehicles."""
+    used_before = progress(0.0)
+    population = _Population(problem, best, vehicles, generator)
+    yield from population.annealer.prepare()
+    yield from population.improve(
+        population.whole.order, Q["first"] * problem.stop_count, Q["child"]
+    )
+    work = Q["e0"] * problem.stop_count * _KICK_WORK
+    while True:
+        yield from population.adopt()
+        yield from _fitted_epoch(population, work, progress, used_before)
+        work *= Q["growth"]
+
+
+def _fitted_epoch(
+    population: _Population, work: float, progress: Callable[[float], float], used_before: float
+) -> Task:
+    """Run an epoch of this much work, or to the end if that leaves too little for a longer one."""
+    began, used = population.work, progress(population.work)
+    remaining = began * (1 - used) / (used - used_before) if used_before < used < 1 else math.inf
+    if remaining > Q["growth"] * work:
+        return population.epoch(work, lambda: (population.work - began) / work)
+
+    def share_used() -> float:
+        by_budget = (progress(population.work) - used) / (1 - used)
+        return max(by_budget, (population.work - began) / (2 * remaining))  # If we misjudged.
+
+    return population.epoch(remaining, share_used)

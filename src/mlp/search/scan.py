@@ -1,0 +1,228 @@
+"""Find the best move that gives one visit a new neighbour."""
+
+import math
+from itertools import permutations, product
+from typing import NamedTuple
+
+import numpy as np
+
+from _minlatency.arrays import Floats, Ints
+from mlp.search.moves import (
+    FLIP_EARLY,
+    FLIP_LATE,
+    IN_PLACE,
+    Move,
+    is_tied,
+    keeps_ties,
+    price,
+    price_adjacent,
+    price_reversal,
+)
+from mlp.search.neighbours import AFTER, BEFORE, Neighbours, distance
+from mlp.search.stretches import Layout, Tour, at, inlined, route_end, route_start
+
+_LONGEST_TRADED = 2  # Stops in a stretch that moves to another route, unless it is a whole tail.
+_NO_SHAPE = -1
+
+
+class Finding(NamedTuple):
+    """The best move so far, its change in latency, and the number of moves priced."""
+
+    move: Move
+    change: float
+    priced: int
+
+
+def _shapes_of_chains() -> Ints:
+    """Tabulate the 3-opt move that closes a chain, by its sides and the order of its cuts.
+
+    A chain enters each of three cuts at a visit that has the cut on a given side, leaves from the
+    other end, and takes a new leg from there to the next cut. An end is (rank of its cut, side).
+    """
+    head, tail = (0, AFTER), (2, BEFORE)
+    early, late = [(0, BEFORE), (1, AFTER)], [(1, BEFORE), (2, AFTER)]
+    paths = {
+        0: late + early,
+        FLIP_EARLY: late + early[::-1],
+        FLIP_LATE: late[::-1] + early,
+        IN_PLACE | FLIP_EARLY | FLIP_LATE: early[::-1] + late[::-1],
+    }
+    shapes = np.full((2, 2, 2, 8), _NO_SHAPE)
+    for sides, ranks in product(product((BEFORE, AFTER), repeat=3), permutations(range(3))):
+        legs = {
+            frozenset([(ranks[i - 1], 1 - sides[i - 1]), (ranks[i], sides[i])]) for i in range(3)
+        }
+        for shape, path in paths.items():
+            ends = [head, *path, tail]
+            if legs == {frozenset(ends[i : i + 2]) for i in (0, 2, 4)}:
+                shapes[*sides, _order_code(*ranks)] = shape
+    return shapes
+
+
+@inlined
+def _order_code(first: int, second: int, third: int) -> int:
+    return 4 * (first < second) + 2 * (first < third) + (second < third)
+
+
+_SHAPES = _shapes_of_chains()
+
+
+@inlined
+def _better(layout: Layout, tour: Tour, best: Finding, move: Move, change: float) -> Finding:
+    if change < best.change and keeps_ties(layout, tour, move):
+        return Finding(move, change, best.priced + 1)
+    return Finding(best.move, best.change, best.priced + 1)
+
+
+@inlined
+def _length(layout: Layout, tour: Tour, cut: int) -> float:
+    return distance(layout, tour.visit[at(cut - 1)], tour.visit[at(cut)])
+
+
+@inlined
+def best_move(
+    layout: Layout,
+    tour: Tour,
+    neighbours: Neighbours,
+    visit: int,
+    depot: int,
+    least_gain: float,
+    P: Floats,
+) -> Finding:
+    """Try to put `visit` beside each of its neighbours, and beside a given start or end."""
+    best = Finding(Move(0, 0, 0, 0, 0), -least_gain, 0)
+    here, listed = tour.place[at(visit)], neighbours.stop.shape[2]
+    first, last = route_start(tour, here), route_end(tour, here)
+    slack = P[0] * neighbours.distance[AFTER, at(visit), 1]
+    for side in range(2):
+        cut = here + side
+        if cut <= first or cut > last or is_tied(layout, tour, cut):
+            continue
+        saved = _length(layout, tour, cut)
+        for rank in range(listed + 1):
+            other, added = depot, saved
+            if rank < listed:
+                other = neighbours.stop[side, at(visit), rank]
+                added = neighbours.distance[side, at(visit), rank]
+            there = tour.place[at(other)]
+            if added == math.inf or abs(there - here) <= 1:
+                continue
+            if there < first or there > last:
+                if added < saved + P[3] * slack:
+                    best = _between_routes(layout, tour, here, side, there, best)
+                continue
+            if added < saved + P[3] * slack:
+                best = _short_moves(layout, tour, here, side, there, best, int(P[2]))
+            if added < saved + slack and rank < listed:
+                best = _chains(
+                    layout, tour, neighbours, here, side, there, saved - added + slack * P[1], best
+                )
+    return best
+
+
+@inlined
+def _short_moves(
+    layout: Layout, tour: Tour, here: int, side: int, there: int, best: Finding, longest: int
+) -> Finding:
+    """Try 2-opt, and or-opt of the stretches that end at `here`, within one route."""
+    first, last = route_start(tour, here), route_end(tour, here)
+    cut = here + side
+    for other_side in range(2):
+        target = there + other_side
+        if target <= first or target > last:
+            continue
+        flipped = other_side == side
+        if flipped:
+            begin, end = min(cut, target), max(cut, target)
+            move = Move(begin, end, end, end, FLIP_EARLY)
+            best = _better(layout, tour, best, move, price_reversal(layout, tour, begin, end))
+        for count in range(1, longest + 1):
+            begin = cut - count * side
+            end = begin + count
+            if begin <= first or end > last or begin <= target <= end:
+                break
+            if target > end:
+                move = Move(begin, end, end, target, FLIP_EARLY * flipped)
+            else:
+                move = Move(target, begin, begin, end, FLIP_LATE * flipped)
+            best = _better(layout, tour, best, move, price_adjacent(layout, tour, move))
+    return best
+
+
+@inlined
+def _chains(
+    layout: Layout,
+    tour: Tour,
+    neighbours: Neighbours,
+    here: int,
+    side: int,
+    there: int,
+    gain: float,
+    best: Finding,
+) -> Finding:
+    """Try the 3-opt moves that join `here` to `there`, while they keep some gain in length."""
+    first, last = route_start(tour, here), route_end(tour, here)
+    cut = here + side
+    for second_side in range(2):
+        second = there + second_side
+        if is_tied(layout, tour, second):
+            continue
+        loose, loose_side = tour.visit[at(second - 1 + second_side)], 1 - second_side
+        reach = gain + _length(layout, tour, second)
+        for rank in range(neighbours.stop.shape[2]):
+            if neighbours.distance[loose_side, at(loose), rank] >= reach:
+                break
+            yonder = tour.place[at(neighbours.stop[loose_side, at(loose), rank])]
+            if yonder < first or yonder > last:
+                continue
+            for third_side in range(2):
+                third = yonder + third_side
+                shape = _SHAPES[1 - side, second_side, third_side, _order_code(cut, second, third)]
+                if (shape == _NO_SHAPE) | (third == cut) | (third == second):
+                    continue
+                begin, end = min(cut, second, third), max(cut, second, third)
+                middle = cut + second + third - begin - end
+                move = Move(begin, middle, middle, end, shape)
+                best = _better(layout, tour, best, move, price_adjacent(layout, tour, move))
+    return best
+
+
+@inlined
+def trade(here: int, side: int, count: int, there: int, other_side: int, other_count: int) -> Move:
+    """Return the move that takes `count` stops, from `here` away from `side`, beside `there`.
+
+    They displace `other_count` stops on the `other_side` of `there`.
+    """
+    begin = here + side - count * side
+    other_begin = there + other_side - other_count * (1 - other_side)
+    shape = (FLIP_EARLY | FLIP_LATE) * (side == other_side)
+    if (begin, count) < (other_begin, other_count):
+        return Move(begin, begin + count, other_begin, other_begin + other_count, shape)
+    return Move(other_begin, other_begin + other_count, begin, begin + count, shape)
+
+
+@inlined
+def stops_beyond(tour: Tour, place: int, side: int) -> int:
+    """Count the stops on one side of a place; -1 on the outer side of a start or an end."""
+    return (route_end(tour, place) - place if side else place - route_start(tour, place)) - 1
+
+
+@inlined
+def _between_routes(
+    layout: Layout, tour: Tour, here: int, side: int, there: int, best: Finding
+) -> Finding:
+    """Try relocation, cross-exchange, and swaps of tails or heads."""
+    most = stops_beyond(tour, here, 1 - side) + 1
+    for other_side in range(2):
+        other_most = stops_beyond(tour, there, other_side)
+        if other_most < 0:
+            continue
+        for choice in range(_LONGEST_TRADED * (_LONGEST_TRADED + 1) + 1):
+            other_count, count = divmod(choice, _LONGEST_TRADED)
+            count += 1
+            if other_count > _LONGEST_TRADED:
+                count, other_count = most, other_most
+            if count <= most and other_count <= other_most:
+                move = trade(here, side, count, there, other_side, other_count)
+                best = _better(layout, tour, best, move, price(layout, tour, move))
+    return best

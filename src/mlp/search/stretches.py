@@ -1,0 +1,181 @@
+"""What sums up a stretch of route, and the running sums that give any stretch in O(1).
+
+After Silva, Subramanian, Vidal and Ochi, "A simple and effective metaheuristic for the minimum
+latency problem". A new kind of cost or limit belongs in `Stretch`, `stretch` and `join`.
+"""
+
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING, NamedTuple, ParamSpec, TypeVar, cast
+
+import numpy as np
+from numba.extending import register_jitable
+
+from _minlatency.arrays import Floats, Ints
+from _minlatency.jit import borrowing_kernel
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+# An index known not to be negative, which spares compiled code a test at every access.
+if TYPE_CHECKING:
+    at = int
+else:
+    at = np.uint64
+
+
+def inlined(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Compile `function` into the kernels that call it; it stays plain Python elsewhere.
+
+    A caller in another module must also import a named tuple or a kernel from the function's
+    module: that is how the cache learns of changes.
+    """
+    mark = register_jitable(_nrt=False, forceinline=True, error_model="numpy")
+    return cast("Callable[Arguments, Result]", mark(function))
+
+
+class Layout(NamedTuple):
+    """A problem on a table. Its *visits* are the stops, then each vehicle's start and end.
+
+    A visit is timed at the middle of its service, which changes every latency by one constant and
+    keeps symmetric input symmetric.
+    """
+
+    travel: Floats  # From the middle of one visit to the middle of the next; inf if forbidden.
+    half_service: Floats
+    weight: Floats  # An end weighs 1 on closed routes.
+    tied: Ints  # The visit that must stay beside each visit, or -1.
+    available: Floats  # For each vehicle.
+    stop_count: int  # Vehicle v starts at visit stop_count + 2v and ends at the next.
+    symmetric: bool
+
+
+class Tour(NamedTuple):
+    """All routes end to end. The sums at a *place* run from its route's start, and include it."""
+
+    visit: Ints  # The visit at each place.
+    place: Ints  # The place of each visit.
+    end: Ints  # For each place, the visit that ends its route.
+    time: Floats
+    weight: Floats
+    latency: Floats
+    # Only on asymmetric input: the same sums with every leg priced against its direction.
+    back_time: Floats
+    back_latency: Floats
+    back_forbidden: Ints  # The number of legs that are forbidden that way.
+
+
+class Stretch(NamedTuple):
+    """Consecutive visits, timed from the first."""
+
+    first: int
+    last: int
+    duration: float
+    weight: float
+    latency: float
+
+
+def new_tour(size: int) -> Tour:
+    """Allocate a tour of `size` places."""
+    visit, place, end, back_forbidden = np.zeros((4, size), np.int64)
+    time, weight, latency, back_time, back_latency = np.zeros((5, size))
+    return Tour(visit, place, end, time, weight, latency, back_time, back_latency, back_forbidden)
+
+
+@inlined
+def join(layout: Layout, one: Stretch, other: Stretch) -> Stretch:
+    """Follow one stretch by another. A forbidden leg makes the latency inf or nan."""
+    delay = one.duration + layout.travel[at(one.last), at(other.first)]
+    latency = one.latency + other.latency + delay * other.weight
+    return Stretch(
+        one.first, other.last, delay + other.duration, one.weight + other.weight, latency
+    )
+
+
+@inlined
+def stretch(layout: Layout, tour: Tour, begin: int, end: int, flipped: bool) -> Stretch:
+    """Sum up places begin … end − 1 of one route, which follow its start."""
+    before, first, last = at(begin - 1), at(begin), at(end - 1)
+    weight = tour.weight[last] - tour.weight[before]
+    duration = tour.time[last] - tour.time[first]
+    latency = tour.latency[last] - tour.latency[before] - weight * tour.time[first]
+    if not layout.symmetric and flipped:
+        duration = tour.back_time[last] - tour.back_time[first]
+        latency = tour.back_latency[last] - tour.back_latency[before]
+        latency -= weight * tour.back_time[first]
+        if tour.back_forbidden[last] > tour.back_forbidden[first]:
+            duration = math.inf
+    one, other, mirrored = tour.visit[first], tour.visit[last], weight * duration - latency
+    if flipped:
+        return Stretch(other, one, duration, weight, mirrored)
+    return Stretch(one, other, duration, weight, latency)
+
+
+@inlined
+def opening(tour: Tour, end: int) -> Stretch:
+    """Sum up a route from time 0 to place end − 1."""
+    last = at(end - 1)
+    visit = tour.visit[last]
+    return Stretch(visit, visit, tour.time[last], tour.weight[last], tour.latency[last])
+
+
+@inlined
+def route_end(tour: Tour, place: int) -> int:
+    """Return the last place of the route that holds `place`."""
+    return int(tour.place[at(tour.end[at(place)])])
+
+
+@inlined
+def route_start(tour: Tour, place: int) -> int:
+    """Return the first place of the route that holds `place`."""
+    return int(tour.place[at(tour.end[at(place)] - 1)])
+
+
+@borrowing_kernel
+def refresh(layout: Layout, tour: Tour, begin: int, end: int) -> None:
+    """Bring the tour up to date after a change to the visits at places begin … end − 1."""
+    last = at(min(end, len(tour.visit) - 1))  # The leg into this place has changed too.
+    old_time, old_weight, old_latency = tour.time[last], tour.weight[last], tour.latency[last]
+    time = weight = latency = 0.0
+    previous = route = 0
+    if begin > 0:
+        previous, _, time, weight, latency = opening(tour, begin)
+        route = tour.end[begin - 1]
+    for place in range(at(begin), last + at(1)):
+        visit = tour.visit[place]
+        if visit >= layout.stop_count and visit != route:
+            time, weight, latency = layout.available[(visit - layout.stop_count) >> 1], 0.0, 0.0
+            route = visit + 1
+        else:
+            time += layout.travel[at(previous), at(visit)]
+            weight += layout.weight[at(visit)]
+            latency += layout.weight[at(visit)] * time
+        tour.place[at(visit)], tour.end[place], previous = place, route, visit
+        tour.time[place], tour.weight[place], tour.latency[place] = time, weight, latency
+    # The rest of the route only shifts.
+    delay, finish = time - old_time, tour.place[route] + 1
+    for place in range(last + at(1), at(finish)):
+        since = tour.weight[place] - old_weight
+        tour.time[place] += delay
+        tour.weight[place] = weight + since
+        tour.latency[place] += latency - old_latency + delay * since
+    if not layout.symmetric:
+        _refresh_backwards(layout, tour, max(begin, 1), finish)
+
+
+@inlined
+def _refresh_backwards(layout: Layout, tour: Tour, begin: int, end: int) -> None:
+    time, latency = tour.back_time[begin - 1], tour.back_latency[begin - 1]
+    forbidden = tour.back_forbidden[begin - 1]
+    for place in range(begin, end):
+        visit, previous = at(tour.visit[at(place)]), at(tour.visit[at(place - 1)])
+        if max(visit, previous) >= at(layout.stop_count):  # No such leg is ever reversed.
+            time, latency, forbidden = 0.0, 0.0, 0
+        elif layout.travel[visit, previous] < math.inf:
+            time += layout.travel[visit, previous]
+            latency += layout.weight[visit] * time
+        else:
+            forbidden += 1
+            latency += layout.weight[visit] * time
+        tour.back_time[at(place)], tour.back_latency[at(place)] = time, latency
+        tour.back_forbidden[at(place)] = forbidden
