@@ -1,0 +1,81 @@
+import math
+from functools import partial
+from unittest.mock import patch
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import mlp
+from mlp.bounds.expanding import expanding_search_bound
+from mlp.bounds.skeleton import vehicle_skeleton
+from mlp.exact.beam import beam_task
+from mlp.model.dispatch import Dispatch
+from mlp.search import subtree_trips
+from mlp.search.smith import depth_first, smith_routes
+from mlp.search.subtrees import subtree_task
+from tests import brute_force
+from tests.cases import FLOATS, at_most, cases, dispatch_of
+from tests.mlp.exact.running import finish
+
+TREES = ["tree", "path"]
+search = partial(subtree_task, seed=0)
+
+
+def feeder(size, seed=0, reach=8):
+    rng = np.random.default_rng(seed)
+    lower = np.arange(1, size)
+    upper = np.maximum(lower - rng.integers(1, reach, size - 1), 0)
+    lengths, weights = rng.integers(1, 100, size - 1), rng.integers(1, 10, size)
+    return Dispatch(
+        mlp.Instance.from_edges(upper, lower, lengths, 0, node_weight=weights)
+    ).problem()
+
+
+@given(cases(TREES, own_starts=True) | cases(TREES, numbers=FLOATS), st.randoms())
+def test_routes_stay_complete_and_get_no_worse(case, random):
+    dispatch = dispatch_of(case)
+    problem = dispatch.problem()
+    stops = np.array(random.sample(range(1, problem.stop_count + 1), problem.stop_count), np.int64)
+    first = np.array_split(stops, problem.vehicle_count)
+    best = finish(search, problem, first)
+    latency = brute_force.latency(case, dispatch.labelled(best.routes))
+    assert math.isclose(latency, best.latency, rel_tol=1e-12)
+    assert at_most(latency, brute_force.latency(case, dispatch.labelled(first)))
+    assert [set(route) for route in best.routes] == [set(route) for route in first]
+
+
+@given(cases(TREES, max_vehicles=1, service=False))
+def test_the_trips_of_an_optimal_route_cost_its_latency(case):
+    problem = dispatch_of(case).problem()
+    skeleton, (route,) = vehicle_skeleton(problem), finish(beam_task, problem).routes
+    trips = subtree_trips.unfold(skeleton, skeleton.node[route - 1], case.closed)
+    assert subtree_trips.walk_latency(trips, case.closed) == brute_force.optimum(case)
+
+
+def test_small_trees_end_close_to_the_optimum():
+    problems = [feeder(30, seed) for seed in range(10)]
+    excess = [finish(search, p).latency / finish(beam_task, p).latency - 1 for p in problems]
+    assert np.mean(excess) < 0.01
+
+
+@pytest.mark.parametrize("reach", [6, 3000])
+def test_large_trees_gain_much_over_the_best_depth_first_route(reach):
+    problem = feeder(3000, reach=reach)
+    tree, bound = vehicle_skeleton(problem), expanding_search_bound(problem)
+    by_smith = problem.latency([tree.route(depth_first(tree.parent, tree.length, tree.weight))])
+    best = finish(search, problem, smith_routes(problem))
+    assert best.latency - bound < 0.7 * (by_smith - bound)
+    assert finish(search, problem).latency == best.latency
+
+
+def test_a_route_that_wanders_too_much_to_unfold_is_replaced():
+    problem = feeder(400, reach=3)
+    zigzag = np.column_stack([np.arange(399, 200, -1), np.arange(1, 200)]).ravel()
+    with (
+        patch.object(subtree_trips, "_TRIPS_PER_NODE", 1),
+        patch.object(subtree_trips, "_SPARE_TRIPS", 0),
+    ):
+        best = finish(search, problem, [np.append(zigzag, 200)])
+    assert at_most(best.latency, 1.2 * expanding_search_bound(problem))
