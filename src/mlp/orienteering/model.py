@@ -6,7 +6,7 @@ again. Staying at home is ``[0]`` with a free end and ``[0, 0]`` on a cycle.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -112,6 +112,11 @@ class Question:
             return np.zeros(1, np.int64)
         return self._ways_out.path(self.end) if self.end else np.zeros(2, np.int64)
 
+    def restricted(self, sites: Ints) -> "Question":
+        """Return the same question on `sites`, numbered anew. The start and the end stay first."""
+        distance = self.distance[np.ix_(sites, sites)]
+        return replace(self, distance=distance, reward=self.reward[sites], limit=self.limit[sites])
+
     def length(self, route: Ints) -> float:
         """Add up a route's legs in order, as the kernels do."""
         legs = self.distance[route[:-1], route[1:]]
@@ -135,6 +140,10 @@ class Question:
         """Whether every sum of rewards is an integer that float64 holds exactly."""
         return is_whole(self.reward) and float(self.reward.sum()) < EXACT_FLOAT_LIMIT
 
+    def rounded(self, bound: float) -> float:
+        """Round a bound on the reward down, if rewards are whole."""
+        return float(np.floor(bound)) if self.whole_rewards else bound
+
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
@@ -156,39 +165,33 @@ class Incumbent:
 
     def __init__(self, question: Question) -> None:
         self.question = question
+        self._slack = 0.0 if question.whole_rewards else OPTIMALITY_GAP / 2
         self.route = question.shortest_route()
         if not question.rooted:
             self.route = np.full(2, np.argmax(question.reward))
+        self.reward = question.collected(self.route)
         self.upper_bound = math.inf
         total = float(question.reward.sum())
         self.certify(total + rounding_margin(total, question.size) * (not question.whole_rewards))
 
-    @property
-    def reward(self) -> float:
-        """The best route's reward."""
-        return self.question.collected(self.route)
-
     def offer(self, route: Ints) -> bool:
         """Keep a copy of `route` if it fits and collects more, or as much on a shorter way."""
         question = self.question
-        gain = question.collected(route) - self.reward
-        if gain < 0 or not question.fits(route):
+        reward = question.collected(route)
+        if reward < self.reward or not question.fits(route):
             return False
-        if gain == 0 and question.length(route) >= question.length(self.route):
+        if reward == self.reward and question.length(route) >= question.length(self.route):
             return False
-        self.route = route.copy()
+        self.route, self.reward = route.copy(), reward
         return True
 
     def certify(self, bound: float) -> None:
         """Keep `bound` if it is less. The caller has already allowed for rounding errors."""
-        if bound < self.upper_bound:
-            self.upper_bound = float(math.floor(bound)) if self.question.whole_rewards else bound
+        self.upper_bound = min(self.upper_bound, self.question.rounded(bound))
 
     def settles(self, bound: float) -> bool:
         """Tell whether nothing under `bound` is better than the route in hand."""
-        if self.question.whole_rewards:
-            return bound < self.reward + 1
-        return bound <= self.reward * (1 + OPTIMALITY_GAP / 2)
+        return self.question.rounded(bound) <= self.reward * (1 + self._slack)
 
     @property
     def solved(self) -> bool:

@@ -39,7 +39,7 @@ class Sites:
 
 @dataclass(frozen=True, eq=False)
 class Posed:
-    """A question as the user put it, in units of time. The end, if it is not the start, is site 1."""
+    """A question as the user put it, in units of time. An end other than the start is site 1."""
 
     instance: Instance
     sites: Sites
@@ -87,7 +87,8 @@ class Posed:
         if len(node) > MAX_SITES:
             raise NotApplicableError(
                 f"{len(node):,} stops may be in reach, and the limit is {MAX_SITES:,}; lower the"
-                ' budget or list fewer stops (method "auto" has no limit on a tree)'
+                ' budget or list fewer stops (on a tree, method "auto" takes any number for a'
+                " rooted budget)"
             )
         distance = network.table(node, node)
         if isinstance(network, GraphNetwork) and network.symmetric:
@@ -120,12 +121,7 @@ class Posed:
             return self
         kept = np.flatnonzero(question.in_reach)
         narrower = dataclasses.replace(self, sites=self.sites.take(kept))
-        vars(narrower)["question"] = dataclasses.replace(
-            question,
-            distance=question.distance[np.ix_(kept, kept)],
-            reward=question.reward[kept],
-            limit=question.limit[kept],
-        )
+        vars(narrower)["question"] = question.restricted(kept)
         return narrower
 
     def check_end(self, shortest: float, limit: float) -> None:
@@ -148,8 +144,8 @@ class Posed:
         return [nodes[node] if stop == _NO_STOP else stops[stop] for stop, node in pairs]
 
     def time(self, tails: Ints, heads: Ints, served: Ints) -> float:
-        """Price legs and services from the instance's numbers; an exact int on integer input."""
-        legs = self.network.legs(self.sites.node[tails], self.sites.node[heads]).tolist()
+        """Price legs between nodes and services at sites; an exact int on integer input."""
+        legs = self.network.legs(tails, heads).tolist()
         services = self.sites.service[served].tolist()
         if self.whole:
             return sum(map(int, legs + services))
@@ -157,7 +153,8 @@ class Posed:
 
     def length(self, route: Ints) -> float:
         """Return the time that a route takes, service included."""
-        return self.time(route[:-1], route[1:], np.unique(route))
+        nodes = self.sites.node[route]
+        return self.time(nodes[:-1], nodes[1:], np.unique(route))
 
     def reward(self, sites: Ints) -> float:
         """Return the reward of these sites, each counted once; an exact int on integer input."""

@@ -6,7 +6,7 @@ search follows hull edges in place of the paper's bisection, so it ends without 
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -18,6 +18,8 @@ from mlp.approx.penalty_search import Mix, PenaltySearch, Probe
 from mlp.numerics import rounding_margin
 from mlp.orienteering.model import Question
 from treedp.rooted import RootedTree, root_tree
+
+_LARGEST_PENALTY = 1e290  # Keeps the sum of all penalties finite beside very small rewards.
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,11 +85,12 @@ class TreeSearch:
         """The penalty search. Its coverages leave out the rewards of the root and `forced`."""
         earlier = tuple(self.probes)
         nearest = self.probe(0.0)
-        lightest = self._weight.min(where=self._weight > 0, initial=np.inf)
-        ceiling = (2 * self._grove.longest or 1.0) / lightest
-        hull = PenaltySearch(self.probe, float(self._weight.sum()), ceiling, least=nearest)
-        hull._add(list(earlier))
-        return hull
+
+        def oracle(penalty: float) -> Probe:
+            return replace(self.probe(penalty), parts=earlier)
+
+        ceiling = penalty_ceiling(self._weight, self._grove.longest)
+        return PenaltySearch(oracle, float(self._weight.sum()), ceiling, least=nearest)
 
     def refine(self, length: float) -> Iterator[None]:
         """Search for the two trees around `length`, yielding after each run of IterPCA."""
@@ -108,10 +111,18 @@ class TreeSearch:
         return reward_bound(self.probes, self.total_reward, length, len(self._sites))
 
 
+def penalty_ceiling(reward: Floats, longest: float) -> float:
+    """Return a penalty at which every site with a reward is worth a detour of `longest`."""
+    lightest = float(reward.min(where=reward > 0, initial=np.inf))
+    return min((2 * longest or 1.0) / lightest, _LARGEST_PENALTY / max(1.0, float(reward.sum())))
+
+
 def reward_bound(probes: list[Probe], total_reward: float, length: float, size: int) -> float:
     """Bound the reward of whatever is at most `length` long, by the probes' certified lines."""
+    if any(probe.penalty == 0 and probe.bound > length for probe in probes):
+        return 0.0  # Even the forced site is too far.
     lines = [(probe.bound - length) / probe.penalty for probe in probes if probe.penalty > 0]
-    left_out = max([0.0, *lines])
+    left_out = min(max([0.0, *lines]), total_reward)
     return total_reward - left_out + rounding_margin(total_reward + left_out, size)
 
 
@@ -167,24 +178,26 @@ def split(distance: Floats, path: Ints, max_regret: float) -> list[Ints]:
 
 
 def best_stretch(question: Question, order: Ints) -> Ints:
-    """Return the best rooted route that visits consecutive sites of `order`, either way round.
+    """Return the best route that visits consecutive sites of `order`, either way round.
 
-    `order` holds distinct sites; the start and the end are skipped in it. The route always fits:
-    if no stretch does, it is the shortest route. It takes O(n²) time, and any distances will do.
+    `order` holds distinct sites; the start and the end are skipped in it. An unrooted cycle starts
+    at its first. The route always fits: if no stretch does, it is the shortest route. This takes
+    O(n²) time, and any distances will do.
     """
-    end = -1 if question.end is None else question.end
-    forwards = as_ints(order[(order != 0) & (order != end)])
-    best, most = question.shortest_route(), 0.0
+    start = 0 if question.rooted else int(order[0])
+    end = question.end if question.rooted else start
+    ends = np.array([] if end is None else [end], np.int64)
+    forwards = as_ints(order[(order != start) & (order != end)])
+    best, most = question.shortest_route() if question.rooted else np.full(2, start), 0.0
     for inner in (forwards, forwards[::-1].copy()):
-        way_out = question.distance[0, inner]
+        way_out = question.distance[start, inner]
         legs = question.distance[inner[:-1], inner[1:]]
-        way_home = np.zeros(len(inner)) if end < 0 else question.distance[inner, end]
+        way_home = np.zeros(len(inner)) if end is None else question.distance[inner, end]
         first, stop, reward = _best_stretch(
             way_out, legs, way_home, question.limit[inner], question.reward[inner], question.budget
         )
         if reward > most:
-            ends = np.array([] if end < 0 else [end], np.int64)
-            best, most = np.concatenate([[0], inner[first:stop], ends]), reward
+            best, most = np.concatenate([[start], inner[first:stop], ends]), reward
     return best
 
 

@@ -1,0 +1,62 @@
+"""``mlp orienteer``."""
+
+import argparse
+from collections.abc import Hashable
+
+from mlp.cli import options
+from mlp.instance import Instance
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Describe the command."""
+    options.add_input_options(parser)
+    limits = parser.add_mutually_exclusive_group()
+    limits.add_argument(
+        "--budget", metavar="B", type=options.number, help="the most time (default: the file's)"
+    )
+    limits.add_argument(
+        "--max-regret",
+        metavar="R",
+        type=options.number,
+        help="the most time beyond the direct way to the last node",
+    )
+    ends = parser.add_mutually_exclusive_group()
+    ends.add_argument(
+        "--end",
+        metavar="NODE",
+        help="the root for a cycle (default: the file's end with the file's budget, else anywhere)",
+    )
+    ends.add_argument(
+        "--anywhere", action="store_true", help="end anywhere, whatever the file says"
+    )
+    ends.add_argument("--unrooted", action="store_true", help="a cycle that need not pass the root")
+    parser.add_argument(
+        "--method",
+        metavar="M",
+        default="auto",
+        help="auto (the default), iterpca, primal-dual, strolls, lp or exact",
+    )
+    options.add_effort_options(parser)
+    options.add_result_options(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    """Find the route and print it."""
+    from mlp.orienteering import solve
+
+    options.check_destinations(arguments)
+    instance = options.read_instance(arguments)
+    names = ("max_regret", "method", "time_limit", "seed")
+    keywords = {name: getattr(arguments, name) for name in names}
+    if arguments.anywhere:
+        keywords["end"] = None
+    elif arguments.end is not None:
+        keywords["end"] = _node_named(instance, arguments.end)
+    result = solve(instance, arguments.budget, rooted=not arguments.unrooted, **keywords)
+    options.report(arguments, result, result.summary)
+
+
+def _node_named(instance: Instance, text: str) -> Hashable:
+    labels = instance._world.labels
+    index = labels.find_by_text(text)
+    return text if index is None else labels[index]

@@ -1,0 +1,125 @@
+"""`solve`: check the options, run a method, and price the route."""
+
+import enum
+import math
+from collections.abc import Hashable
+
+from mlp.errors import InputError, listing
+from mlp.instance import Instance
+from mlp.model.dispatch import Dispatch
+from mlp.model.numbers import to_count, to_number
+from mlp.orienteering.methods import METHODS, run_method
+from mlp.orienteering.posing import pose_roughly
+from mlp.orienteering.results import Result, certificate
+from mlp.tasks import Clock
+
+
+class _Default(enum.Enum):
+    LEFT_OUT = enum.auto()
+
+    def __repr__(self) -> str:
+        return "<left out>"
+
+
+def solve(
+    instance: Instance,
+    budget: float | None = None,
+    *,
+    end: Hashable = _Default.LEFT_OUT,
+    rooted: bool = True,
+    max_regret: float | None = None,
+    method: str = "auto",
+    time_limit: float | None = None,
+    seed: int = 0,
+) -> Result:
+    """Return a route of high reward within a budget, a certified upper bound and a proven ratio.
+
+    Rewards are the instance's node weights, the root's included. Ctrl-C returns the best so far.
+
+    Parameters
+    ----------
+    budget
+        The most time that the route may take: length / speed, plus service times. Left out, it
+        is the file's.
+    end
+        None for anywhere, the root for a cycle, or another node. Left out, it is the file's end
+        if the budget is the file's too, and otherwise anywhere.
+    rooted
+        If False, the route is a cycle that need not pass the root.
+    max_regret
+        In place of `budget`: the most by which the route may take longer than driving straight to
+        its last node.
+    method
+        ``"auto"``, ``"iterpca"``, ``"primal-dual"``, ``"strolls"``, ``"lp"`` or ``"exact"``.
+    time_limit
+        Seconds, not counting compilation. Without one, work is counted and not timed, so one seed
+        gives one answer.
+
+    Raises
+    ------
+    InputError
+        If an option is invalid, the end is out of reach, or `method` cannot take the input.
+
+    Examples
+    --------
+    >>> import mlp.orienteering
+    >>> line = mlp.Instance.from_points([[0], [-2], [1], [3]], node_weight=[0, 5, 1, 3])
+    >>> result = mlp.orienteering.solve(line, 4)
+    >>> result.route, result.reward, result.optimal
+    ([0, 2, 1], 6, True)
+    """
+    clock = start_clock(time_limit)
+    if method not in METHODS:
+        raise InputError(f"method must be one of {listing(METHODS)}, not {method!r}")
+    world, seed = Dispatch(instance).world, to_count(seed, "seed")
+    check_rooted(rooted)
+    if not rooted and (end not in (None, _Default.LEFT_OUT) or max_regret is not None):
+        raise InputError("rooted=False asks for a cycle anywhere, so it takes no end or max_regret")
+    if max_regret is not None:
+        if budget is not None:
+            raise InputError("give either budget or max_regret, not both")
+        max_regret = to_number(max_regret, "max_regret")
+    elif budget is not None:
+        budget = to_number(budget, "budget")
+    elif world.budget is None:
+        raise InputError("give a budget (--budget) or a max_regret; this instance has none")
+    else:
+        budget = world.budget
+        if end is _Default.LEFT_OUT and world.end is not None:
+            end = world.labels[world.end]
+
+    end = None if end is _Default.LEFT_OUT else end
+    limit = math.inf if budget is None else budget
+    posed = pose_roughly(instance, limit, end, bool(rooted), max_regret)
+    posed, outcome = run_method(method, posed, clock, seed)
+    route = outcome.route
+    length = posed.length(route)
+    return Result(
+        instance=instance,
+        route=posed.labels(route),
+        length=float(limit) if length > limit else length,  # A float sum may pass it by rounding.
+        method=method,
+        budget=budget,
+        max_regret=max_regret,
+        runtime=clock.elapsed,
+        _nodes=posed.sites.node[route],
+        **certificate(
+            posed.reward(route),
+            outcome.upper_bound,
+            outcome.ratio,
+            outcome.proven,
+            outcome.stop_reason,
+        ),
+    )
+
+
+def start_clock(time_limit: float | None) -> Clock:
+    """Check a time limit, of which inf means none."""
+    unlimited = time_limit is None or (isinstance(time_limit, float) and time_limit == math.inf)
+    return Clock(None if unlimited else to_number(time_limit, "time_limit"))
+
+
+def check_rooted(rooted: object) -> None:
+    """Refuse what is neither True nor False."""
+    if rooted not in (True, False):
+        raise InputError(f"rooted must be True or False, not {rooted!r}")
