@@ -76,13 +76,14 @@ def _chain_cover(problem: Problem, district: Ints, tails: Ints, heads: Ints) -> 
     capacity = csr_array((room, (begin, end)), shape=(sink + 1, sink + 1), dtype=np.int32)
     result = csgraph.maximum_flow(capacity, source, sink)
     if result.flow_value < len(needy):
-        # These districts compete: each is left out by some largest matching.
+        # The least cut runs through districts of which none leads to another (Dilworth).
         residual = (capacity - result.flow) > 0
-        rivals = csgraph.breadth_first_order(residual.T, sink, return_predecessors=False)
+        sink_side = csgraph.breadth_first_order(residual.T, sink, return_predecessors=False)
+        rivals = np.setdiff1d(sink_side, sink_side - count)
         fleet = "one vehicle" if len(homes) == 1 else f"{len(homes)} vehicles"
         raise InfeasibleError(
             problem.stops[np.isin(district[problem.stops], rivals)],
-            f"cannot all be served by {fleet}: some lie in dead ends with no way on to the others",
+            f"cannot all be served by {fleet}: they lie in dead ends with no way to each other",
         )
     onward: dict[int, list[int]] = {}
     flow = result.flow.tocoo()

@@ -7,7 +7,7 @@ from mlp.model.dispatch import Dispatch
 from mlp.search.iterated import default_work, search_task
 from tests import brute_force
 from tests.cases import FLOATS, SMALL, cases, dispatch_of
-from tests.mlp.search.running import searched, spend, started
+from tests.mlp.search.running import cases_with_routes, searched, spend, started
 
 
 def scattered(count, vehicles=1, seed=0):
@@ -23,6 +23,14 @@ def test_default_work_reaches_the_optimum_of_small_cases(case):
     found = brute_force.latency(case, dispatch.labelled(best.routes))
     assert found == pytest.approx(best.latency, rel=1e-9)
     assert found == pytest.approx(brute_force.optimum(case), rel=1e-9, abs=1e-9)
+
+
+@given(cases_with_routes())
+def test_the_optimum_is_reached_from_any_routes_past_forbidden_legs(case_with_routes):
+    case, routes = case_with_routes
+    problem = dispatch_of(case).problem()
+    best = searched(problem, default_work(problem), routes=routes)
+    assert best.latency == brute_force.optimum(case)
 
 
 @pytest.mark.parametrize(("count", "vehicles"), [(60, 1), (60, 4), (3000, 2)])
