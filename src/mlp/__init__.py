@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from mlp import orienteering, regret, theory
-    from mlp.approx.concatenation_graph import Concatenation, concatenation
     from mlp.approximations import archer_blasiak, post_swamy
     from mlp.comparison import Comparison, compare
+    from mlp.concatenations import Concatenation, concatenation
     from mlp.envelopes import Corner, Envelope, bsearch, envelope
     from mlp.errors import InputError, InputWarning
     from mlp.instance import Instance
@@ -56,9 +56,9 @@ __all__ = [
 
 _SUBPACKAGES = ("orienteering", "regret", "theory")
 _NAMES_BY_MODULE = {
-    "approx.concatenation_graph": ("Concatenation", "concatenation"),
     "approximations": ("archer_blasiak", "post_swamy"),
     "comparison": ("Comparison", "compare"),
+    "concatenations": ("Concatenation", "concatenation"),
     "envelopes": ("Corner", "Envelope", "bsearch", "envelope"),
     "errors": ("InputError", "InputWarning"),
     "instance": ("Instance",),

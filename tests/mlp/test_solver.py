@@ -72,7 +72,9 @@ def test_directed_input_and_own_starts_get_a_bound_but_no_guarantee():
 
 
 def test_auto_uses_strolls_on_a_meshed_network():
-    mesh = mlp.Instance.from_graph(nx.grid_2d_graph(3, 12), (1, 1), weight=None)
+    mesh = mlp.Instance.from_graph(
+        nx.grid_2d_graph(3, 12), (1, 5), weight=None, node_weight=range(36)
+    )
     assert mlp.solve(mesh).guarantee == pytest.approx(3.034, abs=1e-3)
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from _minlatency.arrays import Floats, Ints
 from mlp.approx.approximation import left_over
-from mlp.approx.concatenation_graph import Concatenation
+from mlp.approx.concatenation_graph import ConcatenationGraph
 from mlp.approx.exact_oracles import TreeOracle, tree_work
 from mlp.approx.hull import lower_hull
 from mlp.approx.iterpca_oracle import IterPcaOracle, iterpca_work
@@ -133,7 +133,7 @@ class PostSwamy:
                 one_way = corner.length / self._problem.vehicle_count + prefix.radius
                 points.append((corner.covered, one_way))
         hull = lower_hull(points)
-        path = Concatenation([points[index] for index in hull], a=1)._indices
+        path = ConcatenationGraph([points[index] for index in hull], a=1).shortest_path()
         return [trees[hull[index]] for index in path[1:]]
 
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from _minlatency.arrays import Bools, Ints
 from mlp.approx.approximation import left_over
-from mlp.approx.concatenation_graph import Concatenation
+from mlp.approx.concatenation_graph import ConcatenationGraph
 from mlp.approx.oracle import ROUTE_WORK_PER_STOP, TYPICAL_CALLS, Oracle, one_vehicle_bound, slack
 from mlp.approx.penalty_search import PenaltySearch
 from mlp.approx.ratios import rho_float
@@ -109,7 +109,7 @@ class ArcherBlasiak:
             next_corner = _oblivious_hops(search, random)
         else:
             points = [(corner.covered, corner.length) for corner in search.corners]
-            next_corner = Concatenation(points, VARIANTS[self._variant])._next_point
+            next_corner = ConcatenationGraph(points, VARIANTS[self._variant]).next_point
         waiting = oracle.all_waiting()
         stages = select_strolls(oracle, search, next_corner, waiting)
         if self._variant == "derandomized":

@@ -24,6 +24,7 @@ from mlp.search.iterated import default_work
 from mlp.tasks import Best, Task
 
 _INSTANT_WORK = 0.3
+_SLICE_WORK = 0.02
 _START_SHARE = (
     0.5  # Of a time limit, the most that the guaranteed algorithm may be expected to take.
 )
@@ -51,6 +52,8 @@ def auto_method(run: Run, initial: Routes | None) -> None:
     finally:
         if not run.best.solved:
             run.notes.extend(unfinished)
+        elif unfinished:  # The proof came first, so it is what the result rests on.
+            run.ratio = 1.0
 
 
 def _expected_ratio(problem: Problem) -> float | None:
@@ -92,9 +95,6 @@ def _refined(algorithm: Approximation, best: Best) -> Task:
             gathered = 0.0
     best.certify(algorithm.lower_bound(), algorithm.bound_name)
     yield gathered
-
-
-_SLICE_WORK = 0.02
 
 
 def _guaranteed_algorithm(run: Run) -> Approximation | None:

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from _minlatency.arrays import Floats, Numbers
-from mlp.approx.concatenation_graph import concatenation
 from mlp.approx.ratios import rho_float
+from mlp.concatenations import concatenation
 from mlp.model.numbers import to_number
 from mlp.plot.canvas import (
     BLUE,

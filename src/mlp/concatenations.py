@@ -1,0 +1,69 @@
+"""The cheapest sequence of strolls or trees, for a user's own points."""
+
+import math
+from collections.abc import Iterable
+from itertools import combinations, pairwise
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from mlp.approx.concatenation_graph import ConcatenationGraph
+from mlp.errors import InputError
+from mlp.model.numbers import to_number
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+class Concatenation:
+    """The shortest path through a concatenation graph.
+
+    Attributes
+    ----------
+    path
+        The coverages that it visits, from 0 to the largest.
+    cost
+        At most ρ(a) × the envelope's bound.
+    """
+
+    def __init__(self, points: list[tuple[float, float]], a: float) -> None:
+        self._coverages = [covered for covered, _ in points]
+        self._graph = ConcatenationGraph(points, a)
+        visited = self._graph.shortest_path()
+        self.path = [self._coverages[point] for point in visited]
+        self.cost = math.fsum(self._graph.hop_cost(*hop) for hop in pairwise(visited))
+
+    def to_networkx(self) -> "nx.DiGraph[float]":
+        """Return the graph: its nodes are the coverages, and each hop's cost is its `weight`."""
+        import networkx as nx
+
+        graph: nx.DiGraph[float] = nx.DiGraph()
+        graph.add_nodes_from(self._coverages)
+        for (i, source), (j, target) in combinations(enumerate(self._coverages), 2):
+            graph.add_edge(source, target, weight=self._graph.hop_cost(i, j))
+        return graph
+
+    def __repr__(self) -> str:
+        return f"<Concatenation: path {self.path}, cost {self.cost:.10g}>"
+
+
+def concatenation(points: Iterable[tuple[float, float]], a: float) -> Concatenation:
+    """Find the cheapest sequence of `points`, each a pair (weight covered, length), in O(n²).
+
+    With W the largest coverage, the hop from coverage i to the point (j, length) costs
+    length × ((W − i) + a × (W − j)). a = 1 prices doubled trees; a = 1/2 and a = 1/3 price Archer
+    and Blasiak's strolls.
+
+    Examples
+    --------
+    >>> concatenation([(3, 1), (4, 10)], a=1).path
+    [0, 3, 4]
+    """
+    shortest: dict[float, float] = {0: 0}
+    for number, point in enumerate(points):
+        if np.shape(point) != (2,):
+            raise InputError(f"point {number} is {point!r}, not a pair (weight covered, length)")
+        covered = to_number(point[0], f"the coverage of point {number}")
+        length = to_number(point[1], f"the length of point {number}")
+        shortest[covered] = min(shortest.get(covered, math.inf), length)
+    return Concatenation(sorted(shortest.items()), to_number(a, "a"))
