@@ -6,19 +6,22 @@ solution; if the forgotten odd nodes outnumber the ends that the walk may have; 
 tree, if it closes a cycle. None of this depends on lengths or penalties.
 """
 
+import functools
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 import numpy.typing as npt
 
-from _minlatency.arrays import Bools, Ints, as_ints
+from _minlatency.arrays import Bools, Ints
 from _minlatency.jit import borrowing_kernel
+from treedp.merge_tree import MASK_BITS
 from treedp.states import MAX_SCOPE, StateSet, partition_rows, partitions
 
 PackedPairs = npt.NDArray[np.uint32]
 
 _LABELS = 2 * MAX_SCOPE + 1  # Unused, the left side's blocks, then the right side's.
+_CACHED_OVERLAPS = 2048  # Many shapes of merge have one overlap.
 
 
 @dataclass(frozen=True)
@@ -57,14 +60,14 @@ class _Merge(NamedTuple):
 
 
 def list_pairs(
-    left: StateSet, right: StateSet, overlap: Bools, kind: str
+    left: StateSet, right: StateSet, overlap: int, kind: str
 ) -> tuple[StateSet, PairList]:
     """Merge two sets of states; return the states reached and the pairs behind them.
 
-    The rows of `overlap` mark, in the union of the scopes, the left, right and merged scope.
+    `overlap` tells how the scopes overlap, as `merge_tree.schedule` gives it.
     """
-    kept = overlap[2].copy()
-    nodes = int(kept.sum())
+    kept = _scopes(overlap)[2]
+    nodes = int(np.count_nonzero(kept))
     merge = _Merge(
         kept=kept,
         left_rooted=left.rooted,
@@ -81,8 +84,9 @@ def list_pairs(
     cursor = np.zeros(len(partitions(nodes)) << merge.parity_bits, np.int64)
     _place_pairs(*sides, merge, cursor, np.empty(0, np.uint32))
 
-    states = np.flatnonzero(cursor)
-    first = np.concatenate([[0], np.cumsum(cursor[states])])
+    (states,) = cursor.nonzero()
+    first = np.zeros(len(states) + 1, np.int64)
+    cursor[states].cumsum(out=first[1:])
     cursor[states] = first[:-1]
     pairs = np.empty(first[-1], np.uint32)
     _place_pairs(*sides, merge, cursor, pairs)
@@ -90,30 +94,47 @@ def list_pairs(
     return merged, PairList(first, pairs, merge.shift)
 
 
-def _spread(table: StateSet, overlap: Bools, side: int, kind: str) -> _Side:
-    scope, shared, kept = overlap[side], overlap[0] & overlap[1], overlap[2]
-    rows = table.states >> table.nodes
-    begin = np.flatnonzero(np.diff(rows, prepend=-1))
-    end = np.append(begin[1:], len(rows))
-    own_blocks = partitions(table.nodes)[rows[begin]]
+def _spread(table: StateSet, overlap: int, side: int, kind: str) -> _Side:
+    scope = _scopes(overlap)[side]
+    shared_bits, kept_odd, lost_odd = _translations(overlap, side)
+    begin, end, own_blocks = table.groups
+    used = own_blocks > 0
     blocks = np.zeros((len(begin), len(scope)), np.int64)
-    blocks[:, scope] = own_blocks + side * MAX_SCOPE * (own_blocks > 0)
-    shared_use = (blocks > 0) @ _bits(shared)
-    order = np.argsort(shared_use, kind="stable")
+    blocks[:, scope] = own_blocks + MAX_SCOPE * used if side else own_blocks
+    shared_use = used @ shared_bits
+    order = shared_use.argsort(kind="stable")
 
-    odd_nodes = np.arange(1 << table.nodes)[:, None] >> np.arange(table.nodes) & 1
-    holds_end = (odd_nodes.sum(axis=1) + (table.rooted and kind == "stroll")) & 1
-    kept_odd = odd_nodes @ _bits(kept)[scope]
-    lost_odd = (odd_nodes @ _bits(~kept)[scope]) << 2 | holds_end << side
-    odd = table.states & (len(odd_nodes) - 1)
+    odd = table.states & (len(kept_odd) - 1)
+    if table.rooted and kind == "stroll":  # The root's extra half-edge turns the count around.
+        lost_odd = lost_odd ^ (1 << side)
     return _Side(
         blocks[order], shared_use[order], begin[order], end[order], kept_odd[odd], lost_odd[odd]
     )
 
 
+@functools.lru_cache(_CACHED_OVERLAPS)
+def _scopes(overlap: int) -> Bools:
+    """Mark the left, the right and the merged scope, in rows over the nodes of their union."""
+    masks = (overlap >> np.arange(3 * MASK_BITS) & 1).reshape(3, MASK_BITS) == 1
+    return np.ascontiguousarray(masks[:, masks.any(axis=0)])
+
+
+@functools.lru_cache(_CACHED_OVERLAPS)
+def _translations(overlap: int, side: int) -> tuple[Ints, Ints, Ints]:
+    """Return each node's bit in `shared_use`, and each parity mask's `kept_odd` and `lost_odd`."""
+    left, right, kept = _scopes(overlap)
+    scope = right if side else left
+    nodes = int(np.count_nonzero(scope))
+    odd_nodes = np.arange(1 << nodes)[:, None] >> np.arange(nodes) & 1
+    holds_end = odd_nodes.sum(axis=1) & 1
+    lost_odd = (odd_nodes @ _bits(~kept)[scope]) << 2 | holds_end << side
+    return _bits(left & right)[scope], odd_nodes @ _bits(kept)[scope], lost_odd
+
+
 def _bits(marked: Bools) -> Ints:
     """Give the marked nodes the values 1, 2, 4, …, and the others 0."""
-    return as_ints(marked * (1 << marked.cumsum()) >> 1)
+    bits: Ints = (marked << marked.cumsum()) >> 1
+    return bits
 
 
 @borrowing_kernel

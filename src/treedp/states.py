@@ -34,6 +34,14 @@ class StateSet:
     states: Ints
     rooted: bool = False  # Whether the root's leaf is below the table.
 
+    @functools.cached_property
+    def groups(self) -> tuple[Ints, Ints, Ints]:
+        """Where each run of states with one partition begins and ends, and that partition."""
+        rows, begin, count = np.unique(
+            self.states >> self.nodes, return_index=True, return_counts=True
+        )
+        return begin, begin + count, partitions(self.nodes)[rows]
+
 
 _UNUSED, _USED, _ODD = 0b00, 0b10, 0b01
 NODE_STATES = StateSet(1, np.array([_UNUSED, _USED]))

@@ -14,7 +14,7 @@ from _minlatency.arrays import Floats, Ints
 from _minlatency.jit import borrowing_kernel
 from treedp.graphs import Graph
 from treedp.half_edges import euler_walk
-from treedp.merge_tree import MASK_BITS, MergeTree, schedule
+from treedp.merge_tree import MergeTree, schedule
 from treedp.pairs import PackedPairs, PairList, list_pairs
 from treedp.program import Optimum
 from treedp.states import NODE_STATES, StateSet, edge_states, root_states
@@ -91,9 +91,9 @@ class _Catalogue:
 
     def add(self, left_set: int, right_set: int, overlap: int) -> tuple[int, int]:
         """List a new shape's pairs; return the numbers of the list and of its merged set."""
-        masks = (overlap >> np.arange(3 * MASK_BITS) & 1).reshape(3, MASK_BITS) == 1
-        masks = masks[:, masks.any(axis=0)]
-        merged, pair_list = list_pairs(self.sets[left_set], self.sets[right_set], masks, self._kind)
+        merged, pair_list = list_pairs(
+            self.sets[left_set], self.sets[right_set], overlap, self._kind
+        )
         key = merged.nodes, merged.rooted, merged.states.tobytes()
         if key not in self._set_numbers:
             self._set_numbers[key] = len(self.sets)
