@@ -8,7 +8,7 @@ import numpy as np
 import numpy.typing as npt
 
 from _minlatency.arrays import Floats, Ints, as_floats
-from iterpca.growing import OUT_OF_ROOM, grow
+from iterpca.growing import INFINITY_BITS, OUT_OF_ROOM, grow
 from iterpca.state import allocate
 from iterpca.tracing import trace
 
@@ -60,9 +60,10 @@ class Engine:
         arcs = as_floats(cost)
         if arcs.ndim != 2 or arcs.shape[0] != arcs.shape[1] or not len(arcs):
             raise ValueError(f"cost must be a square matrix, not of shape {arcs.shape}")
-        if not arcs.min() >= 0:
-            tail, head = np.argwhere(~(arcs >= 0))[0]
-            raise ValueError(f"the cost of arc {tail} -> {head} is {arcs[tail, head]}")
+        if arcs.view(np.uint64).max() > INFINITY_BITS:  # A NaN, or a sign.
+            for tail, head in np.argwhere(~(arcs >= 0))[:1]:
+                raise ValueError(f"the cost of arc {tail} -> {head} is {arcs[tail, head]}")
+            arcs = np.abs(arcs)  # The kernel would take -0.0 for a mask.
         if not isinstance(root, int | np.integer) or not 0 <= root < len(arcs):
             raise ValueError(f"root {root!r} is not one of the nodes 0 to {len(arcs) - 1}")
         self._root = operator.index(root)

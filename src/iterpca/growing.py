@@ -7,12 +7,16 @@ it is only marked dead, and a supernode takes over its row when an arc from it b
 import math
 
 import numpy as np
+import numpy.typing as npt
 
 from _minlatency.arrays import Floats
 from _minlatency.jit import borrowing_kernel
 from iterpca.state import DEAD, JOINED, NONE, ON_PATH, UNTOUCHED, State, Supernodes
 
 OUT_OF_ROOM = -1.0
+Bits = npt.NDArray[np.uint64]
+INFINITY_BITS = np.float64(math.inf).view(np.uint64)
+_BLOCK = 128  # Only the block that holds the least entry is searched one entry at a time.
 
 
 @borrowing_kernel
@@ -64,10 +68,8 @@ def _raise_dual(state: State, end: int, size: int) -> float:
     nodes, rows = state.supernodes, state.rows
     slot = nodes.slot[end]
     row = rows.entering[end] if slot == NONE else rows.cost[slot]
-    least, tail = math.inf, NONE
-    for node in range(size):
-        if row[node] < least and row[node] >= 0 and node != end:
-            least, tail = row[node], node
+    tail = _least_entry(row[:size].view(np.uint64), end if slot == NONE else size)
+    least = math.inf if tail == NONE else row[tail]
     theta = float(least - nodes.offset[end])
     if nodes.penalty[end] <= theta:
         nodes.status[end] = DEAD
@@ -78,6 +80,28 @@ def _raise_dual(state: State, end: int, size: int) -> float:
     nodes.tail[end] = tail
     nodes.via[end] = end if slot == NONE else rows.via[slot, tail]
     return theta
+
+
+@borrowing_kernel
+def _least_entry(bits: Bits, skipped: int) -> int:
+    """Return the tail of the least finite entry that is neither masked nor `skipped`, or NONE.
+
+    Non-negative floats are in the order of their bits, and a mask's sign puts it last. Unlike a
+    minimum of floats, one of integers compiles to vector instructions.
+    """
+    least, least_block = INFINITY_BITS, NONE
+    for first in range(0, len(bits), _BLOCK):
+        block, before = bits[first : first + _BLOCK], least
+        for index in range(len(block)):
+            least = min(least, INFINITY_BITS if first + index == skipped else block[index])
+        if least < before:
+            least_block = first
+    if least_block == NONE:
+        return NONE
+    tail = least_block
+    while bits[tail] != least or tail == skipped:
+        tail += 1
+    return tail
 
 
 @borrowing_kernel

@@ -68,7 +68,8 @@ def compare(
     for method in names:
         check_method(method)
     solve_options["vehicles"] = to_fleet(solve_options.get("vehicles", 1))
-    solutions, skipped = {}, {}
+    solutions: dict[str, Solution] = {}
+    skipped: dict[str, str] = {}
     for method in names:
         try:
             if any(done.stop_reason == "interrupted" for done in solutions.values()):

@@ -47,13 +47,13 @@ def test_dual_lies_between_the_tree_and_the_best_collection_of_walks(given_input
     assert tree.dual <= min(c + sum(penalty[v] for v in others - s) for s, c in walks.items())
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(20))
 def test_dual_equals_that_of_the_literal_algorithm(seed):
     random = np.random.default_rng(seed)
-    points = random.random((60, 2))
+    points = random.random((140, 2))
     cost = np.linalg.norm(points[:, None] - points, axis=2)
     cost += seed % 2 * random.random(cost.shape) / 10
-    penalty = random.random(60) * random.choice([0.1, 0.2, 0.4]) * (random.random(60) < 0.8)
+    penalty = random.random(140) * random.choice([0.1, 0.2, 0.4]) * (random.random(140) < 0.8)
     tree = iterpca.arborescence(cost, penalty)
     check_tree(tree, cost, penalty, 0)
     assert tree.dual == pytest.approx(literal_dual(cost, penalty))
@@ -66,6 +66,10 @@ def test_many_absorptions_outgrow_the_first_allocation():
     cost[0, 31:] = 5
     penalty = np.array([0] * 31 + [9] * 30)
     assert iterpca.arborescence(cost, penalty).objective == 150
+
+
+def test_a_negative_zero_is_a_free_arc():
+    assert iterpca.arborescence([[0, -0.0], [-0.0, 0]], 5).dual == 0
 
 
 def test_an_engine_solves_prefixes_as_if_the_other_nodes_were_absent():
