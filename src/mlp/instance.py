@@ -137,7 +137,7 @@ class Instance:
         `root` is a label; the default 0 means the first node if no label equals it.
         """
         if hasattr(points, "iloc"):
-            world, defaults = frames.world_of_point_frame(points, labels, metric, rounding)
+            world, defaults = frames.world_of_point_frame(points, labels, metric, rounding, work)
             work = with_defaults(work, defaults)
         else:
             world = worlds.world_of_points(points, labels, metric, rounding)

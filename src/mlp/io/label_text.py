@@ -7,6 +7,7 @@ from decimal import Decimal, InvalidOperation
 from typing import Any
 
 from mlp.errors import InputError
+from mlp.io.source import unified
 from mlp.model.labels import Labels, plain
 
 _SHARED = -1
@@ -28,7 +29,7 @@ def to_json(label: Hashable) -> Any:
 
 def json_text(value: Any) -> str:
     """Spell a JSON value in one way only."""
-    return json.dumps(value, ensure_ascii=False, sort_keys=True)
+    return encoded(json.dumps(value, ensure_ascii=False, sort_keys=True)).decode()
 
 
 def encoded(text: str) -> bytes:
@@ -38,10 +39,11 @@ def encoded(text: str) -> bytes:
 
 def _resaved(text: str) -> Hashable:
     """Return what is left of a cell after a spreadsheet: 007 and 7,0 are 7, and true is TRUE."""
+    text = unified(text).strip()
     try:
         number = Decimal(text.replace(",", "."))
     except InvalidOperation:
-        return text.strip().lower() if text.strip().lower() in ("true", "false") else text.strip()
+        return text.lower() if text.lower() in ("true", "false") else text
     return number if number.is_finite() and "_" not in text else text
 
 

@@ -8,22 +8,28 @@ import numpy as np
 from _minlatency.arrays import Floats, Ints, Numbers
 from mlp.errors import InputError, listing
 from mlp.io.content import Content, Options
-from mlp.io.numerals import is_number
+from mlp.io.numerals import is_number, parse
 from mlp.io.table import Table
 from mlp.model import worlds
-from mlp.model.headers import Header
+from mlp.model.headers import ROLE_OF_KEYWORD, Header
 from mlp.model.labels import Labels
 from mlp.model.numbers import to_numbers
 from mlp.model.world import World
 from mlp.networks.graph import GraphNetwork
 
-_ROLE_OF_KEYWORD = {"node_weight": "weight", "service_time": "service_time"}
+_TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt")
 _MEANINGFUL = ("x", "y", "z", "lat", "lon", "weight", "service_time", "unmodelled")
 
 
-def is_node_header(header: Header) -> bool:
-    """Tell whether a row could head a node file."""
-    return len(header.names) > 1 and any(header.has(role) for role in ("node", *_MEANINGFUL))
+def has_known_values(header: Header) -> bool:
+    """Tell whether a row names weights, service times or coordinates, as a node file's does."""
+    has_values = header.has("weight") or header.has("service_time") or header.has_points()
+    return len(header.names) > 1 and has_values
+
+
+def has_labels(header: Header) -> bool:
+    """Tell whether a row names nodes and something else: a weaker sign of a node file's header."""
+    return len(header.names) > 1 and header.has("node")
 
 
 def read_points(table: Table, options: Options) -> Content:
@@ -37,6 +43,7 @@ def read_points(table: Table, options: Options) -> Content:
         labels = table.labels(label_column)
     metric = options.metric or ("haversine" if geographic else "euclidean")
     position = table.points(axes)
+    _check_not_total(table, labels, position)
     world = worlds.world_of_points(position, labels, metric, options.rounding)
     if geographic:
         world = dataclasses.replace(world, coordinates=position[:, ::-1], geographic=True)
@@ -59,13 +66,28 @@ def add_nodes(content: Content, table: Table, options: Options) -> Content:
     absent = 0 if options.work.get("stops") is None else None  # A listed stop needs its row.
     spread = {name: _spread(values, node, size, absent) for name, values in attributes.items()}
     world = dataclasses.replace(world, attributes={**world.attributes, **spread})
-    if table.header.has_points() and not _has_own_coordinates(world):
+    if table.header.has_points() and world.coordinates is None:
         geographic = table.header.has("lat", "lon")
         coordinates = np.full((size, 2), np.nan)
         coordinates[node] = _drawing_coordinates(table, geographic)
         world = dataclasses.replace(world, coordinates=coordinates, geographic=geographic)
     warnings = content.warnings + _warnings(table)
+    if not (defaults or table.header.has_points() or options.work.get("node_weight") is not None):
+        warnings += (
+            f"the node file has no column 'weight', so {listing(list(attributes)) or 'it'} had no"
+            " effect; name the column of weights with node_weight=",
+        )
     return Content(world, content.root, content.defaults | defaults, warnings)
+
+
+def _check_not_total(table: Table, labels: Labels, position: Floats) -> None:
+    """A spreadsheet's row of sums would pass for one more point."""
+    last = len(table) - 1
+    if last > 1 and str(labels[last]).casefold().rstrip(":") in _TOTALS:
+        with np.errstate(over="ignore", invalid="ignore"):
+            is_sum = np.isclose(position[:last].sum(axis=0), position[last], rtol=0.01)
+        if is_sum.any():
+            raise InputError(f"{table.place(last)} holds totals and not a point; delete it")
 
 
 def _label_column(table: Table) -> int | None:
@@ -75,7 +97,7 @@ def _label_column(table: Table) -> int | None:
     if named is not None:
         return named
     meaningful = {column for role in _MEANINGFUL for column in header.all(role)}
-    filled = [column for column, cells in enumerate(table.columns) if any(c != "" for c in cells)]
+    filled = [column for column, cells in enumerate(table.columns) if any(map(str, cells))]
     for column in filled[:1]:
         cells = table.columns[column]
         is_text = isinstance(cells[0], str) and not is_number(cells[0])
@@ -89,7 +111,7 @@ def _attributes(
 ) -> tuple[dict[str, Numbers], dict[str, Any]]:
     """Return the columns by name, and the names of those that serve by default."""
     attributes, defaults = {}, {}
-    for keyword, role in _ROLE_OF_KEYWORD.items():
+    for keyword, role in ROLE_OF_KEYWORD.items():
         given = options.work.get(keyword)
         if given is None:
             name, column = role, table.header.find(role)
@@ -130,7 +152,7 @@ def _match(
     strangers = [row for row, node in enumerate(found) if node is None]
     network = world.network
     for rank, row in enumerate(strangers):
-        is_idle = weights is not None and weights[row] in (0, "0")
+        is_idle = weights is not None and _is_zero(weights[row])
         may_stay = is_idle or options.work.get("unreachable") == "drop"
         if not (may_stay and isinstance(network, GraphNetwork)):
             unknown = labels.take(np.array(strangers[rank:]))
@@ -152,8 +174,8 @@ def _spread(values: Numbers, node: Ints, size: int, absent: int | None) -> Numbe
     return spread
 
 
-def _has_own_coordinates(world: World) -> bool:
-    return world.coordinates is not None and not isinstance(world.network, GraphNetwork)
+def _is_zero(value: object) -> bool:
+    return bool(parse([str(value)])[0] == 0)
 
 
 def _drawing_coordinates(table: Table, geographic: bool) -> Floats:

@@ -28,7 +28,10 @@ def is_trp(head: str) -> bool:
 
 def is_chao(head: str) -> bool:
     """Tell whether a budget and a number of routes stand above points with scores."""
-    return _first_widths(head) == [2, 3]
+    if _first_widths(head) != [2, 3]:
+        return False
+    first, *others = (cells for _, cells in islice(split_rows(head), 4))
+    return first != [cells[0] for cells in others]  # That is a matrix of two numbered nodes.
 
 
 def _tables(text: str, options: Options, above: list[str], below: list[str]) -> list[Table]:

@@ -5,13 +5,13 @@ import warnings
 from collections.abc import Hashable
 from typing import Any, Unpack
 
-from mlp.errors import InputError, InputWarning
-from mlp.instance import Instance, WorkOptions
+from mlp.errors import InputError, InputWarning, listing
+from mlp.instance import Instance, WorkOptions, with_defaults
 from mlp.io import graphml, matrix_table, node_table, pace, point_lists, tsplib, tsplib_syntax
 from mlp.io.content import Content, Options
 from mlp.io.edge_list import read_edges
 from mlp.io.sheet import find_header
-from mlp.io.source import errors_in, read_text
+from mlp.io.source import errors_in, read_text, unified
 from mlp.io.table import Table
 from mlp.model import worlds
 from mlp.model.headers import Header
@@ -75,15 +75,16 @@ def read(
         if _is_frame(path):
             content = _read_frame(path, options)
         else:
-            content = _read_text(read_text(path, encoding), options)
+            content = _read_text(unified(read_text(path, encoding)), options)
     if node_file is not None:
         with errors_in(_name(node_file)):
             table = _node_table(node_file, decimal, encoding)
             content = node_table.add_nodes(content, table, options)
     for warning in content.warnings:
         warnings.warn(f"{_name(path)}: {warning}", InputWarning, stacklevel=2)
-    given = {keyword: value for keyword, value in work.items() if value is not None}
-    return Instance._on(content.world, _root(content, root), **(content.defaults | given))
+    return Instance._on(
+        content.world, _root(content, root), **with_defaults(work, content.defaults)
+    )
 
 
 def _is_frame(source: object) -> bool:
@@ -97,8 +98,11 @@ def _name(source: object) -> str:
 def _root(content: Content, root: Hashable) -> int:
     if root is None:
         return content.root
-    found = content.world.labels.find_by_text(root)
-    return content.world.labels.index(root, "root") if found is None else found
+    labels = content.world.labels
+    for spelling in (root, unified(str(root))):
+        if (found := labels.find_by_text(spelling)) is not None:
+            return found
+    return labels.index(root, "root")
 
 
 def _read_text(text: str, options: Options) -> Content:
@@ -114,8 +118,7 @@ def _read_text(text: str, options: Options) -> Content:
         beginning = head.strip().partition("\n")[0][:60]
         raise InputError(
             f"the format is unknown (the file begins {beginning!r}): expected TSPLIB, VRPLIB, TRP,"
-            " PACE, GraphML, a distance matrix, or a table whose header has source, target, length"
-            " or id, x, y or id, lat, lon"
+            f" PACE, GraphML, a distance matrix, or a table of {matrix_table.KNOWN_HEADERS}"
         )
     return matrix_table.read_matrix(sheet, options)
 
@@ -125,17 +128,32 @@ def _has_edges_or_points(header: Header) -> bool:
 
 
 def _read_table(table: Table, options: Options) -> Content:
-    if table.header.has("source", "target"):
-        return read_edges(table, options)
-    return node_table.read_points(table, options)
+    header = table.header
+    if not header.has("source", "target"):
+        return node_table.read_points(table, options)
+    # Points may have a weight, and a time window with a start and an end.
+    has_length = set(header.all("length")) - set(header.all("weight"))
+    if header.has_points() and options.weight == "auto" and not has_length:
+        raise InputError(
+            f"the columns {listing(header.names)} could describe edges or points; for edges, name"
+            " the length with weight=, and for points, rename the columns that look like ends"
+        )
+    return read_edges(table, options)
 
 
 def _read_frame(frame: Any, options: Options) -> Content:
     table = Table.of_frame(frame)
     if not len(table):
         raise InputError("there are no rows")
-    if _has_edges_or_points(table.header) and list(frame.index) != list(frame.columns):
+    if not hasattr(frame, "columns"):
+        raise InputError("a series holds no edges, points or distances")
+    if _has_edges_or_points(table.header) and set(frame.columns) != set(frame.index):
         return _read_table(table, options)
+    if len(frame.columns) - len(frame) not in (0, 1):
+        raise InputError(
+            f"{listing(list(frame.columns))} is no header of {matrix_table.KNOWN_HEADERS}, and the"
+            " frame is no square matrix"
+        )
     options.allow("a distance matrix")
     return Content(worlds.world_of_matrix(frame, None))
 
@@ -143,8 +161,8 @@ def _read_frame(frame: Any, options: Options) -> Content:
 def _node_table(source: Any, decimal: str | None, encoding: str | None) -> Table:
     if _is_frame(source):
         return Table.of_frame(source)
-    text = read_text(source, encoding)
-    sheet = find_header(text, decimal, node_table.is_node_header)
-    if sheet is None:
-        raise InputError("a node file needs a header such as node,weight")
-    return sheet.table()
+    text = unified(read_text(source, encoding))
+    for suits in (node_table.has_known_values, node_table.has_labels):
+        if sheet := find_header(text, decimal, suits):
+            return sheet.table()
+    raise InputError("a node file needs a header such as node,weight")

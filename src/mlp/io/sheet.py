@@ -9,7 +9,7 @@ from itertools import islice
 from mlp.errors import InputError
 from mlp.io.numerals import Notation
 from mlp.io.source import lines_of
-from mlp.io.table import Row, Table
+from mlp.io.table import COMMENT_MARKS, Row, Table
 from mlp.model.headers import Header
 
 PREVIEW_ROWS = 50  # The header must be among this many rows.
@@ -17,7 +17,7 @@ PREVIEW_ROWS = 50  # The header must be among this many rows.
 _WHITE_SPACE = " "
 # The rarer a sign is inside a cell, the sooner it is tried.
 _SEPARATORS = ("\t", ";", "|", ",", _WHITE_SPACE)
-_STATED_SEPARATOR = re.compile(r'"?sep=([^\n"])"?[^\w\n]*\n', re.IGNORECASE)  # Excel's first line.
+_STATED_SEPARATOR = re.compile(r'"?sep=([^\n" ])"?[^\w\n]*\n', re.IGNORECASE)  # Excel's first line.
 
 
 @dataclass(frozen=True)
@@ -40,19 +40,26 @@ class Sheet:
 
     def rows(self) -> Iterator[Row]:
         """Yield the rows that hold something, with cells stripped and trailing blanks removed."""
-        lines = islice(lines_of(self.text), self.first_line - 1, None)
+        lines: Iterator[str] = islice(lines_of(self.text), self.first_line - 1, None)
         if self.separator == _WHITE_SPACE:
             lines = (line.replace("\t", " ").strip(" ") for line in lines)
-        reader = csv.reader(lines, delimiter=self.separator, skipinitialspace=True)
+        ran_out = False
+
+        def feed() -> Iterator[str]:
+            nonlocal ran_out
+            yield from lines
+            ran_out = True  # The reader looks past a row's end only inside quotation marks.
+
+        reader = csv.reader(feed(), delimiter=self.separator, skipinitialspace=True)
         line = self.first_line
         try:
             for raw in reader:
                 cells = [cell.strip() for cell in raw]
                 while cells and not cells[-1]:
                     cells.pop()
-                if raw and raw[-1].endswith("\n") and self.text.count('"') % 2:
+                if ran_out:
                     raise InputError(f"line {line}: a quotation mark is never closed")
-                if cells and not (len(cells) == 1 and cells[0].startswith("#")):
+                if cells and not (len(cells) == 1 and cells[0].startswith(COMMENT_MARKS)):
                     yield line, cells
                 line = self.first_line + reader.line_num
         except csv.Error as error:

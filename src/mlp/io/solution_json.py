@@ -59,8 +59,8 @@ def parse(text: str) -> dict[str, Any]:
         raise InputError(
             f"line {error.lineno}: the JSON is malformed ({error.msg}){cause}"
         ) from None
-    except (ValueError, RecursionError):
-        raise InputError("the JSON has too long a number or too deep a nesting") from None
+    except ValueError:
+        raise InputError("the JSON has a number with too many digits") from None
     fields: dict[str, Any] = stored if isinstance(stored, dict) else {"routes": stored}
     version = to_count(fields.get("format_version", FORMAT_VERSION), "format_version", least=1)
     if version > FORMAT_VERSION:
@@ -137,7 +137,7 @@ def with_claims(solution: Solution, fields: dict[str, Any]) -> Solution:
 def _is_sealed(solution: Solution, fields: dict[str, Any]) -> bool:
     latency, lower_bound = fields.get("latency"), fields.get("lower_bound")
     guarantee = fields.get("guarantee")
-    figures = [latency, lower_bound, 1 if guarantee is None else guarantee]
+    figures: list[Any] = [latency, lower_bound, 1 if guarantee is None else guarantee]
     if not all(type(one) in (int, float) and abs(one) < float("inf") for one in figures):
         return False
     expected = seal(solution._dispatch, fields["latency"], fields["lower_bound"], guarantee)

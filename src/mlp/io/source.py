@@ -4,6 +4,7 @@ import codecs
 import gzip
 import io
 import os
+import unicodedata
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -40,6 +41,8 @@ def errors_in(name: object) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
+    except RecursionError:
+        raise InputError(f"{name}: its content is nested too deeply") from None
     except MemoryError:
         raise InputError(f"{name}: there is not enough memory to read it") from None
 
@@ -62,6 +65,11 @@ def read_text(path: str | PathLike[str], encoding: str | None = None) -> str:
     return text
 
 
+def unified(text: str) -> str:
+    """Spell accents and spaces in one way, so that labels that look the same are the same."""
+    return text if text.isascii() else unicodedata.normalize("NFC", text).replace("\u00a0", " ")
+
+
 def line_at(text: str, position: int) -> int:
     """Return the number of the line that holds `position`."""
     return text.count("\n", 0, position) + 1
@@ -79,7 +87,7 @@ def lines_of(text: str) -> Iterator[str]:
 def _read_bytes(path: str | PathLike[str]) -> bytes:
     if not isinstance(path, str | PathLike):
         raise InputError(f"expected a path, not {type(path).__name__}")
-    chunks = []
+    chunks: list[bytes] = []
     try:
         with open(path, "rb") as file:
             size = os.fstat(file.fileno()).st_size  # 0 for a pipe, which is measured as it comes.

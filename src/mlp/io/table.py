@@ -17,6 +17,7 @@ from mlp.model.numbers import to_numbers
 from mlp.model.worlds import is_missing
 
 MAX_CELLS = 100_000_000
+COMMENT_MARKS = ("#", "```")  # The second comes with text that is copied from Markdown.
 
 Row: TypeAlias = tuple[int, list[str]]  # A line's number, and its cells.
 _NUMERIC_ROLES = ("x", "y", "z", "lat", "lon", "length", "weight", "service_time")
@@ -32,7 +33,7 @@ def split_rows(text: str, first_line: int = 1) -> Iterator[Row]:
     """Split each line at white space, and skip blank lines and ``#`` comments."""
     for number, line in enumerate(lines_of(text), first_line):
         cells = line.split()
-        if cells and not cells[0].startswith("#"):
+        if cells and not cells[0].startswith(COMMENT_MARKS):
             yield number, cells
 
 
@@ -137,8 +138,10 @@ class Table:
     def labels(self, column: int) -> Labels:
         """Return a column of labels, none of which may be blank or repeated."""
         names = self.names(column)
+        if self.lines is None:
+            return Labels.checked(names, "node")
         self.check_distinct(names)
-        return Labels(names if self.lines is not None else [plain(name) for name in names])
+        return Labels(names)
 
     def check_distinct(self, nodes: Sequence[Any]) -> None:
         """Refuse a node that has two rows."""

@@ -64,7 +64,10 @@ def read_tsplib(text: str, options: Options) -> Content:
         budget=budget,
         end=None if budget is None else depots[0],
     )
-    return Content(world, depots[0], _defaults(file, attributes, depots), _warnings(file, depots))
+    warnings = _warnings(file, depots)
+    if not ("EOF" in file.entries or text[-1].isspace() or text.endswith("-1")):
+        warnings += ("the file ends without EOF or a line break: its last number may be cut short",)
+    return Content(world, depots[0], _defaults(file, attributes, depots), warnings)
 
 
 class _File:
@@ -173,7 +176,10 @@ def _defaults(file: _File, attributes: dict[str, Numbers], depots: list[int]) ->
 
 def _warnings(file: _File, depots: list[int]) -> tuple[str, ...]:
     warnings = []
-    if ignored := [name for name in file.entries if name not in _READ | _DESCRIPTIVE]:
+    known = _READ | _DESCRIPTIVE
+    if file.require("EDGE_WEIGHT_TYPE").word() != "EXPLICIT":
+        known.remove("EDGE_WEIGHT_SECTION")
+    if ignored := [name for name in file.entries if name not in known]:
         warning = f"ignored: {listing(ignored)}"
         if any("CAPACITY" in name or "TIME_WINDOW" in name for name in ignored):
             warning = f"capacity limits and time windows are not modelled; {warning}"

@@ -3,7 +3,7 @@
 import numpy as np
 
 from _minlatency.arrays import Bools, Floats, Numbers
-from mlp.errors import listing
+from mlp.errors import InputError, listing
 from mlp.io.tsplib_syntax import Entry
 from mlp.model import worlds
 from mlp.model.labels import Labels
@@ -28,6 +28,7 @@ _RULES = {
 }
 _MOTOR_SPEEDS = {"XRAY1": (1.0, 1.0, 1.0), "XRAY2": (1.25, 1.5, 1.15)}
 _TSPLIB_PI = 3.141592
+_FULL_CIRCLE = 360
 
 # For each EDGE_WEIGHT_FORMAT: whether, read by rows, it is the upper triangle, and whether it has
 # the diagonal. A triangle by columns is the other triangle by rows.
@@ -57,6 +58,8 @@ def coordinate_network(kind: str, points: Floats, rounding: str | None) -> Netwo
     if rounding not in (None, "tsplib"):
         rule = worlds.choose(worlds.ROUNDINGS, rounding, "rounding")
     if metric == geometry.GEO:
+        if np.abs(points).max() > _FULL_CIRCLE:
+            raise InputError(f"GEO takes degrees, but a coordinate is {np.abs(points).max():g}")
         points = _TSPLIB_PI * degrees(points) / 180.0
     return geometry.PointNetwork(points, metric, rule)
 
@@ -64,8 +67,7 @@ def coordinate_network(kind: str, points: Floats, rounding: str | None) -> Netwo
 def degrees(points: Floats) -> Floats:
     """Convert GEO's DDD.MM, whose fraction counts minutes."""
     whole = np.trunc(points)
-    with np.errstate(over="ignore"):
-        return whole + 5.0 * (points - whole) / 3.0
+    return whole + 5.0 * (points - whole) / 3.0
 
 
 def _crystallography(points: Floats, speeds: tuple[float, ...], rounding: str | None) -> Network:
@@ -75,8 +77,10 @@ def _crystallography(points: Floats, speeds: tuple[float, ...], rounding: str | 
     with np.errstate(over="ignore"):
         for row, point in enumerate(points):
             turns = np.abs(points - point)
-            turns[:, 0] = np.minimum(turns[:, 0], np.abs(turns[:, 0] - 360))
+            turns[:, 0] = np.minimum(turns[:, 0], np.abs(turns[:, 0] - _FULL_CIRCLE))
             times[row] = 100 * (turns / speeds).max(axis=1)
+    if np.isinf(times).any():
+        raise InputError("the coordinates are so large that distances would overflow")
     if rounding != "exact":
         times = np.floor(times if rounding == "floor" else times + 0.5)
     return MatrixNetwork(times)

@@ -20,7 +20,9 @@ _KEYWORD_LINE = re.compile(
     r"^[^\S\n]*+(?!(?:inf|infinity|nan)\b)([a-z]\w*+)[^\S\n]*+([:=]?)(.*)", _FLAGS
 )
 _SIGNATURE = re.compile(
-    r"^[^\S\n]*+(DIMENSION[^\S\n]*+[:=]?[^\S\n]*+\d++[^\S\n]*+$|EDGE_WEIGHT_|NODE_COORD_)", _FLAGS
+    r"^[^\S\n]*+(DIMENSION[^\S\n]*+[:=]?[^\S\n]*+\d++[^\S\n]*+$"
+    r"|(EDGE_WEIGHT_TYPE|EDGE_WEIGHT_SECTION|NODE_COORD_SECTION)\b)",
+    _FLAGS,
 )
 _COMMENT = re.compile(r"^[^\S\n]*+#.*", re.MULTILINE)
 _WORD = re.compile(r"\S+")
@@ -106,7 +108,7 @@ def entries_of(text: str) -> dict[str, Entry]:
         entry = Entry(name, line, match[3] + rest if is_section else match[3].strip())
         if name == "EOF":
             return entries | {name: entry}
-        if is_section or match[2] or match[1].isupper():
+        if is_section or match[2] or (match[1].isupper() and len(name) > 1):
             _add(entries, entry)
         elif has_sections:  # Before them, it is a title or the rest of a comment.
             raise InputError(f"line {line}: {match[0].strip()[:40]!r} is no keyword and no number")

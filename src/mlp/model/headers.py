@@ -49,6 +49,8 @@ _NAMES = {
     "vehicle": ["vehicle route"],
     "order": ["order sequence"],
 }
+# The columns that these keywords default to.
+ROLE_OF_KEYWORD = {"node_weight": "weight", "service_time": "service_time"}
 _RANKS = {
     role: {name: rank for rank, names in enumerate(tiers) for name in names.split()}
     for role, tiers in _NAMES.items()

@@ -65,7 +65,10 @@ def with_isolated_nodes(world: World, added: list[Hashable]) -> World:
         labels, graph.sources, graph.targets, graph.lengths, directed=not graph.symmetric
     )
     attributes = {name: [*old, *[None] * len(added)] for name, old in world.attributes.items()}
-    return World(network, labels, attributes, drawing_coordinates(attributes), world.geographic)
+    coordinates = world.coordinates
+    if coordinates is not None:
+        coordinates = np.pad(coordinates, [(0, len(added)), (0, 0)], constant_values=np.nan)
+    return World(network, labels, attributes, coordinates, world.geographic)
 
 
 def world_of_graph(graph: Any, weight: str | None) -> World:
@@ -174,7 +177,7 @@ def is_missing(node: object) -> bool:
 def _all_int64(values: Sequence[Any]) -> bool:
     if isinstance(values, np.ndarray) and values.dtype.kind != "O":
         return values.dtype.kind in "iu" and values.max() < 2**63
-    return all(isinstance(value, int | np.integer) and abs(value) < 2**63 for value in values)
+    return all(isinstance(value, int | np.integer) and abs(int(value)) < 2**63 for value in values)
 
 
 def world_of_matrix(distances: Any, labels: Iterable[Hashable] | None) -> World:
@@ -182,6 +185,7 @@ def world_of_matrix(distances: Any, labels: Iterable[Hashable] | None) -> World:
     if hasattr(distances, "tocoo"):
         return _world_of_sparse(distances, labels)
     if hasattr(distances, "columns"):
+        distances = _with_row_labels(distances)
         labels = list(distances.index) if labels is None else labels
         distances = _in_row_order(distances)
     size = _row_count(distances, "distances")
@@ -196,6 +200,18 @@ def world_of_matrix(distances: Any, labels: Iterable[Hashable] | None) -> World:
     if checked.ndim != 2:
         raise InputError(f"the distance matrix must be square, not of shape {checked.shape}")
     return World(MatrixNetwork(checked), named)
+
+
+def _with_row_labels(frame: Any) -> Any:
+    """Label the rows of a frame that only numbers them: by its first column, or as its columns."""
+    rows, columns = frame.shape
+    if type(frame.index).__name__ != "RangeIndex":
+        return frame
+    if columns == rows + 1:
+        return frame.iloc[:, 1:].set_axis(list(frame.iloc[:, 0]))
+    if columns == rows and set(map(str, frame.index)) != set(map(str, frame.columns)):
+        return frame.set_axis(frame.columns)
+    return frame
 
 
 def _in_row_order(frame: Any) -> Any:

@@ -1,0 +1,111 @@
+"""One small file of each format, and a plain view of what an instance holds."""
+
+import numpy as np
+
+EDGES = "source,target,length\nyard,Café,1250.5\nCafé,mill,4\nyard,007,0.25\n"
+NODES = "node,weight,service_time,x,y\nyard,0,0,0,0\nCafé,2,1.5,3,4\n007,5,0,,\n"
+POINTS = "id,x,y,weight\nyard,0,0,0\nCafé,1.5,2,2\nmill,-3,4,1\n"
+MATRIX = ",yard,a,b\nyard,0,1.5,20\na,3,0,inf\nb,5,6,0\n"
+BARE_MATRIX = "0,1,2\n3,0,4\n5,6,0\n"
+VRP = """NAME : sample
+TYPE : CVRP
+DIMENSION : 3
+EDGE_WEIGHT_TYPE : EUC_2D
+NODE_COORD_SECTION
+1 0 0
+2 1.5 2
+3 -3 4
+DEMAND_SECTION
+1 7
+2 0
+3 9
+SERVICE_TIME_SECTION
+3 4
+2 0
+1 2
+DEPOT_SECTION
+2
+-1
+EOF
+"""
+EXPLICIT = """DIMENSION: 3
+EDGE_WEIGHT_TYPE: EXPLICIT
+EDGE_WEIGHT_FORMAT: UPPER_ROW
+EDGE_WEIGHT_SECTION
+10 20
+30
+DISPLAY_DATA_SECTION
+1 0 0
+2 5 5
+3 9 0
+EOF
+"""
+OPLIB = """TYPE : OP
+DIMENSION : 3
+COST_LIMIT : 12
+EDGE_WEIGHT_TYPE : GEO
+NODE_COORD_SECTION
+1 10.30 20
+2 10 21
+3 11 20
+NODE_SCORE_SECTION
+1 74
+2 5
+3 8
+DEPOT_SECTION
+1
+-1
+EOF
+"""
+TRP = "2\n0\t0\t0\n2\t2\t486\n3\t4\t415\n"
+CHAO = "7.5\t1\n0\t0\t0\n3\t4\t0\n1\t1\t6"
+PACE = "c a path\np tw 4 2\n1 2\nc between\n3 2\n"
+GRAPHML = """<?xml version="1.0" encoding="utf-8"?>
+<graphml xmlns="http://graphml.graphdrawing.org/xmlns">
+<key id="c" for="graph" attr.name="crs" attr.type="string"/>
+<key id="x" for="node" attr.name="x" attr.type="string"/>
+<key id="y" for="node" attr.name="y" attr.type="string"/>
+<key id="h" for="node" attr.name="homes" attr.type="int"><default>2</default></key>
+<key id="l" for="edge" attr.name="length" attr.type="string"/>
+<key id="t" for="edge" attr.name="travel_time" attr.type="string"/>
+<graph edgedefault="directed">
+<node id="1"><data key="x">13.4</data><data key="y">52.5</data></node>
+<node id="2"><data key="h">7</data></node>
+<node id="a&amp;b"/>
+<edge source="1" target="2"><data key="l">1.5</data><data key="t">3</data></edge>
+<edge source="2" target="a&amp;b"><data key="l">2</data><data key="t">4</data></edge>
+<edge source="a&amp;b" target="1"><data key="l">9</data><data key="t">5</data></edge>
+<data key="c">epsg:4326</data>
+</graph>
+</graphml>
+"""
+INSTANCES = {
+    "edges": EDGES,
+    "points": POINTS,
+    "matrix": MATRIX,
+    "bare matrix": BARE_MATRIX,
+    "vrp": VRP,
+    "explicit": EXPLICIT,
+    "oplib": OPLIB,
+    "trp": TRP,
+    "chao": CHAO,
+    "pace": PACE,
+    "graphml": GRAPHML,
+}
+
+
+def distances(instance):
+    everything = np.arange(len(instance.nodes))
+    return instance._world.network.table(everything, everything).tolist()
+
+
+def weights(instance):
+    return dict(zip(instance.stops, instance._work.weight.tolist(), strict=True))
+
+
+def services(instance):
+    return dict(zip(instance.stops, instance._work.service.tolist(), strict=True))
+
+
+def content(instance):
+    return instance.nodes, instance.root, weights(instance), services(instance), distances(instance)

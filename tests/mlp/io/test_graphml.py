@@ -1,0 +1,62 @@
+import networkx as nx
+import pytest
+
+import mlp
+from tests.mlp.io.samples import GRAPHML, content, distances, weights
+
+
+def test_a_street_map_has_one_way_arcs_and_places(saved):
+    instance = mlp.read(saved(GRAPHML), root=1)
+    assert instance.nodes == ["1", "2", "a&b"]
+    assert distances(instance) == [[0, 1.5, 3.5], [11, 0, 2], [9, 10.5, 0]]
+    assert instance._world.geographic
+    assert instance._world.coordinates[0].tolist() == [13.4, 52.5]
+
+
+def test_options_choose_lengths_directions_and_weights(saved):
+    path = saved(GRAPHML)
+    assert distances(mlp.read(path, weight="travel_time"))[0] == [0, 3, 7]
+    assert distances(mlp.read(path, weight=None))[0] == [0, 1, 2]
+    assert distances(mlp.read(path, directed=False))[2] == [3.5, 2, 0]
+    assert weights(mlp.read(path, node_weight="homes")) == {"2": 7, "a&b": 2}
+
+
+def test_one_edge_may_be_undirected(saved):
+    path = saved(GRAPHML.replace('target="2"', 'target="2" directed="false"'))
+    assert distances(mlp.read(path))[1:] == [[1.5, 0, 2], [9, 10.5, 0]]
+    with pytest.raises(mlp.InputError, match="declares undirected edges"):
+        mlp.read(path, directed=True)
+
+
+@pytest.mark.parametrize("kind", [nx.Graph, nx.MultiDiGraph])
+def test_what_networkx_writes_reads_as_its_graph(tmp_path, kind):
+    graph = kind()
+    graph.add_weighted_edges_from([("a", "b", 1), ("b", "c", 2.5), ("a", "b", 3), ("c", "c", 1)])
+    nx.write_graphml(graph, tmp_path / "graph.graphml.gz")
+    expected = content(mlp.Instance.from_graph(graph, "a"))
+    assert content(mlp.read(tmp_path / "graph.graphml.gz")) == expected
+
+
+def test_entities_are_never_expanded(saved):
+    other = saved("17", "other")
+    for declaration in ('"17"', f'SYSTEM "{other.as_uri()}"'):
+        text = GRAPHML.replace("<graphml", f"<!DOCTYPE g [<!ENTITY e {declaration}>]>\n<graphml")
+        with pytest.raises(mlp.InputError, match="line 2: XML entities"):
+            mlp.read(saved(text.replace(">9<", ">&e;<")))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "complaint"),
+    [
+        ('<data key="l">2</data>', "", "line 14: the length of edge '2'-'a&b' is missing"),
+        ('target="1"', 'target="9"', "line 15: an edge has the undeclared node '9'"),
+        ('id="2"', 'id="1"', "line 11: node '1' is listed more than once"),
+        ('"travel_time"', '"weight"', "could each be the length; choose with weight="),
+        ("</graphml>", "", "is the file truncated"),
+        ("</graph>", "</grap>", "line 17: the XML is malformed"),
+        ("</graph>", "</graph><graph/>", "a second graph"),
+    ],
+)
+def test_a_fault_is_named_with_its_line(saved, old, new, complaint):
+    with pytest.raises(mlp.InputError, match=complaint):
+        mlp.read(saved(GRAPHML.replace(old, new)))
