@@ -1,0 +1,153 @@
+"""The building block of Friggstad and Swamy's LPs: a preflow out of a root through a pivot.
+
+It has a variable x for each arc and z for each node, and z says how well the root is connected to
+the node: x(into S) ≥ z(u) for every set S that holds u but not the root. Those rows are added only
+when they are violated; the paper's compact form, with a flow for each node, is far larger.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from _minlatency.arrays import Bools, Floats, Ints
+from mlp.orienteering.lp.cuts import starved_sets
+from mlp.orienteering.lp.packing import pack
+from mlp.orienteering.lp.program import Program, Terms
+from mlp.orienteering.trees import Tree, unfold
+from mlp.tasks import Clock
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    """The sites and arcs that a route through a pivot can use. Node i is `sites[i]`; 0 is the root."""
+
+    sites: Ints
+    cost: Floats  # Between nodes; inf for an arc that no route within the limit takes.
+    pivot: int  # A node other than 0.
+    ends_at_pivot: bool
+
+
+def region_through(
+    cost: Floats, shortest: Floats, sites: Ints, pivot: int, limit: float, *, ends_at_pivot: bool
+) -> Region:
+    """Keep what lies on a path from `sites[0]` to or through the site `pivot` within `limit`.
+
+    The paper keeps every arc. Dropping the others tightens the LP and changes no ratio.
+    """
+    root = sites[0]
+    near = shortest[root, sites] + shortest[sites, pivot] <= limit
+    if not ends_at_pivot:
+        near |= shortest[root, pivot] + shortest[pivot, sites] <= limit
+    sites = sites[near | (sites == root) | (sites == pivot)]
+    node = int(np.flatnonzero(sites == pivot)[0])
+    arcs = cost[np.ix_(sites, sites)]
+    usable = shortest[root, sites, None] + arcs + shortest[sites, pivot] <= limit
+    usable[node] = False
+    if not ends_at_pivot:
+        usable |= shortest[root, pivot] + shortest[pivot, sites, None] + arcs <= limit
+    usable[:, 0] = False
+    np.fill_diagonal(usable, False)
+    return Region(sites, np.where(usable, arcs, np.inf), node, ends_at_pivot)
+
+
+class Block:
+    """One preflow's columns and rows in a program; its value is z(pivot).
+
+    The objective is ``node_cost·z``. If `spanning`, z is fixed at 1 and c·x is added to that.
+    """
+
+    def __init__(
+        self, program: Program, region: Region, node_cost: Floats, *, spanning: bool = False
+    ) -> None:
+        self.program, self.region = program, region
+        self.tail, self.head = np.nonzero(np.isfinite(region.cost))
+        self.arc_cost = region.cost[self.tail, self.head]
+        self.x = program.add_columns(spanning * self.arc_cost)
+        visits = program.add_columns(node_cost[1:], lower=spanning)
+        self.value = int(visits[region.pivot - 1])
+        self.z = np.concatenate([[self.value], visits])
+        self._add_degrees()
+
+    def _add_degrees(self) -> None:
+        size, nodes = len(self.z), np.arange(len(self.z))
+        entering = Terms(self.head - 1, self.x, 1), Terms(nodes[:-1], self.z[1:], -1)
+        self.program.add_rows(size - 1, *entering, lower=0, upper=0)
+        may_end = nodes == self.region.pivot if self.region.ends_at_pivot else nodes > 0
+        leaving = Terms(self.tail, self.x, 1), Terms(nodes, self.z, -1)
+        self.program.add_rows(size, *leaving, lower=np.where(may_end, -math.inf, 0), upper=0)
+
+    def length(self, unit: float) -> Terms:
+        """Return the terms of c·x / unit for a single row."""
+        return Terms(0, self.x, self.arc_cost / unit)
+
+    def flow(self) -> Floats:
+        """Return x at the last optimum, as a matrix."""
+        flow = np.zeros(self.region.cost.shape)
+        flow[self.tail, self.head] = self.program.values[self.x]
+        return flow
+
+    def visits(self) -> Floats:
+        """Return z at the last optimum."""
+        return self.program.values[self.z]
+
+    def paths(self, clock: Clock) -> list[tuple[float, Ints]]:
+        """Pack the last optimum into trees, and unfold each to the pivot; return shares and sites."""
+        region, value = self.region, self.program.values[self.value]
+        paths = []
+        for share, parent in pack(self.flow() / value, self.visits() / value, clock):
+            heads = np.flatnonzero(parent >= 0)
+            last = region.pivot if region.pivot in heads else None  # Only by the tolerance.
+            if len(heads):
+                paths.append((share, region.sites[unfold(Tree(0, parent[heads], heads), last)]))
+        return paths
+
+    def add_cuts(self) -> int:
+        """Add rows for the cuts that the last optimum violates, and count them."""
+        visits = self.visits()
+        sets = starved_sets(self.flow(), visits)
+        terms = [term for row, inside in enumerate(sets) for term in self._cut(row, inside, visits)]
+        self.program.add_rows(len(sets), *terms, lower=0)
+        return len(sets)
+
+    def _cut(self, row: int, inside: Bools, visits: Floats) -> tuple[Terms, Terms]:
+        """x(into S) ≥ z(u) or, where that is shorter, the same as z(S − u) ≥ x(inside S)."""
+        members = np.flatnonzero(inside)
+        busiest = members[np.argmax(visits[members])]
+        arriving, from_inside = inside[self.head], inside[self.tail]
+        entering, within = self.x[arriving & ~from_inside], self.x[arriving & from_inside]
+        if len(entering) <= len(within):
+            return Terms(row, entering, 1), Terms(row, self.z[busiest], -1)
+        return Terms(row, self.z[members[members != busiest]], 1), Terms(row, within, -1)
+
+
+def share_visits(program: Program, blocks: Sequence[Block]) -> None:
+    """Let blocks of one value together visit each site, the pivot aside, by at most that value."""
+    sites = np.concatenate([block.region.sites[block.z != block.value] for block in blocks])
+    visits = np.concatenate([block.z[block.z != block.value] for block in blocks])
+    distinct, row = np.unique(sites, return_inverse=True)
+    value = Terms(np.arange(len(distinct)), blocks[0].value, -1)
+    program.add_rows(len(distinct), Terms(row, visits, 1), value, upper=0)
+    for block in blocks[1:]:
+        program.add_rows(1, Terms(0, [blocks[0].value, block.value], [1, -1]), lower=0, upper=0)
+
+
+class Lazy(Protocol):
+    """A part of a program that adds its rows when they are violated."""
+
+    def add_cuts(self) -> int:
+        """Add rows for what the last optimum violates, and count them."""
+
+
+def solve_lazily(
+    program: Program, parts: Sequence[Lazy], clock: Clock, enough: float = math.inf
+) -> bool:
+    """Solve and add cuts in turn; tell whether none is left. Stops once the bound is `enough`."""
+    while program.solve(clock):
+        if program.objective >= enough and program.lower_bound() >= enough:
+            return False
+        if not sum(part.add_cuts() for part in parts):
+            return True
+    return False

@@ -1,0 +1,133 @@
+"""Cover the stops fractionally by column generation, with paths or trees as columns.
+
+If no feasible route collects more than U of some prices on the stops, then Σ prices / U routes are
+needed. That bound holds for any prices, so it depends on no tolerance and no convergence.
+"""
+
+import math
+from collections.abc import Generator, Hashable
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from _minlatency.arrays import Floats, Ints
+from mlp.numerics import lowered
+from mlp.orienteering.lp.program import Program, Terms
+from mlp.problem import Routes
+from mlp.regret.rides import Fleet, Rides
+from mlp.tasks import Clock, Task
+
+TOLERANCE = 1e-6
+_LEAST_PRICE = 1e-9
+_SMOOTHING = (0.8, 0.4, 0.0)  # The shares of the best prices so far to try, as Wentges does.
+_IDLE_COLUMNS_PER_STOP = 6
+
+
+class Column(NamedTuple):
+    """A feasible route, or an unfolded tree."""
+
+    path: Ints
+    overrun: float = 0.0  # A tree's length less its end's deadline, as a share of that deadline.
+
+    def key(self) -> Hashable:
+        """Return what the master sees of it."""
+        return np.sort(self.path).tobytes(), self.overrun, self.path[-1] if self.overrun else 0
+
+
+Mix = list[tuple[float, Column]]  # Columns with one end, and shares that cancel their overruns.
+
+
+@dataclass(frozen=True)
+class Offer:
+    """What pricing found."""
+
+    mixes: list[Mix]
+    most: float  # The greatest reward found.
+    ceiling: float = math.inf  # No route collects more, rounding errors included.
+
+
+class Pricer(Protocol):
+    """A search for columns that collect much of given prices."""
+
+    name: str
+
+    def price(self, prices: Floats, enough: float) -> Generator[float, None, Offer]:
+        """Search, yielding work. A ceiling below `enough` would raise the bound."""
+
+    def try_harder(self) -> bool:
+        """Prepare a more thorough search, or tell that there is none."""
+
+
+class Cover:
+    """The master LP: least total weight that covers each stop, with no overrun at any end."""
+
+    def __init__(self, rides: Rides, routes: Routes) -> None:
+        self._count = count = rides.stop_count
+        self._program = Program(primal=True)
+        self._program.add_rows(count, lower=1)
+        self._program.add_rows(count, upper=0)
+        self._columns: dict[Hashable, Column] = {}
+        self.weighted = [(1.0, route) for route in routes]  # The last optimum.
+        self._add([Column(route) for route in routes])
+
+    def _add(self, columns: list[Column]) -> bool:
+        new = {column.key(): column for column in columns}
+        new = {key: column for key, column in new.items() if key not in self._columns}
+        self._columns |= new
+        terms = [Terms(column.path - 1, index, 1) for index, column in enumerate(new.values())]
+        for index, (path, overrun) in enumerate(new.values()):
+            if overrun:
+                terms.append(Terms(self._count + path[-1] - 1, index, overrun))
+        self._program.add_columns(np.ones(len(new)), *terms, upper=math.inf)
+        return bool(new)
+
+    def _solve(self, clock: Clock) -> Floats | None:
+        """Return the price of each site, or None if time ran out."""
+        if not self._program.solve(clock):
+            return None
+        values, columns = self._program.values, list(self._columns.values())
+        self.weighted = [(values[i], columns[i].path) for i in np.flatnonzero(values > 0)]
+        prices = np.append(0.0, self._program.duals[: self._count])
+        most = _IDLE_COLUMNS_PER_STOP * self._count
+        if len(columns) > 2 * most:
+            dropped = self._program.drop_idle_columns(most)
+            keys = list(self._columns)
+            for index in dropped:
+                del self._columns[keys[index]]
+        return np.where(prices > _LEAST_PRICE, prices, 0.0)
+
+    def generate(self, pricer: Pricer, fleet: Fleet, clock: Clock) -> Task:
+        """Add columns until the bound, rounded up, can rise no further."""
+        centre, centre_value = np.zeros(self._count + 1), 0.0
+        while True:
+            work = self._program.work
+            prices = self._solve(clock)
+            yield self._program.work - work
+            if prices is None:
+                return
+            for share in _SMOOTHING:
+                if self._program.objective - TOLERANCE <= fleet.lower_bound:
+                    return
+                asked = share * centre + (1 - share) * prices
+                total = lowered(float(asked.sum()), self._count)
+                offer = yield from pricer.price(asked, total / fleet.lower_bound)
+                fleet.certify(total / offer.ceiling, pricer.name)
+                if total / offer.most > centre_value:
+                    centre, centre_value = asked / offer.most, total / offer.most
+                if self._add(_gainful(offer.mixes, prices)):
+                    break
+            else:
+                if not pricer.try_harder():
+                    return
+                centre_value = 0.0
+
+
+def _gainful(mixes: list[Mix], prices: Floats) -> list[Column]:
+    """Return the columns of the mixes that collect more than the 1 that they cost."""
+    return [
+        column
+        for mix in mixes
+        if sum(share * prices[column.path].sum() for share, column in mix) > 1 + TOLERANCE / 10
+        for _, column in mix
+    ]

@@ -1,0 +1,50 @@
+"""What needs no LP: merging routes end to start, and stops that can never share a route."""
+
+import numpy as np
+
+from _minlatency.arrays import Floats
+from mlp.orienteering.shortest import shortest_ways
+from mlp.problem import Routes
+from mlp.regret.rides import Fleet, Rides
+from mlp.tasks import Task
+
+_WORK_PER_STOP = 3e-5
+_WORK_PER_LEG = 4e-9
+
+
+def merged(rides: Rides, routes: Routes) -> Routes:
+    """Take routes outwards, and append each to the earlier one that it delays least, if any fits."""
+    chains: list[Routes] = []
+    last, late = np.zeros(len(routes), np.int64), np.zeros(len(routes))  # At each chain's end.
+    for route in sorted(routes, key=lambda route: rides.direct[route[0]]):
+        own, count = rides.lateness(route), len(chains)
+        added = rides.regret[last[:count], route[0]]
+        fitting = np.flatnonzero(late[:count] + added + own.max() <= rides.limit)
+        if len(fitting):
+            chain = fitting[np.argmin(added[fitting])]
+            late[chain] += added[chain]
+        else:
+            chain = count
+            chains.append([])
+        chains[chain].append(route)
+        last[chain] = route[-1]
+        late[chain] += own[-1]
+    return [np.concatenate(chain) for chain in chains]
+
+
+def certify_conflicts(rides: Rides, fleet: Fleet) -> Task:
+    """Pick stops, farthest first, of which none can follow another in time: each needs a route."""
+    backwards = np.ascontiguousarray(rides.cost.T)
+
+    def ways(table: Floats, site: int) -> Floats:
+        return table[site] if rides.known_metric else shortest_ways(table, site).length
+
+    earliest = ways(rides.cost, 0)
+    in_conflict, picked = np.ones(len(earliest), bool), 0
+    for stop in np.argsort(-rides.direct[1:], kind="stable") + 1:
+        if in_conflict[stop]:
+            in_conflict &= earliest[stop] + ways(rides.cost, stop) > rides.deadline
+            in_conflict &= earliest + ways(backwards, stop) > rides.deadline[stop]
+            picked += 1
+            fleet.certify(picked, "conflicts")
+            yield _WORK_PER_STOP + (not rides.known_metric) * _WORK_PER_LEG * rides.cost.size

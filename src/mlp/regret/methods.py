@@ -1,0 +1,119 @@
+"""The methods for the fewest routes, each from a first answer to its last."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from mlp.problem import Routes
+from mlp.regret.covering import Cover, Pricer
+from mlp.regret.greedy import certify_conflicts, merged
+from mlp.regret.paths import PathPricer
+from mlp.regret.r1 import solve_r1
+from mlp.regret.r2 import solve_r2
+from mlp.regret.rides import Fleet, Rides
+from mlp.regret.rounding import Support, round_support, support_of_paths
+from mlp.regret.search import Thinning
+from mlp.regret.trees import TreePricer
+from mlp.tasks import Clock, Task
+
+MAX_STOPS = {"auto": 5_000, "paths": 300, "trees": 150, "r1": 80, "r2": 60}
+RATIO = {"auto": 15, "paths": 15, "trees": 27, "r1": 27, "r2": 15}
+
+# Without a time limit, work is counted in the units of `mlp.tasks`.
+_NAMED_WORK = 60.0
+_OPENING_WORK_PER_STOP = 0.002
+_BOUND_WORK_PER_STOP, _MOST_BOUND_WORK = 0.2, 25.0
+_SEARCH_WORK_PER_STOP, _MOST_SEARCH_WORK = 0.04, 15.0
+_OPENING_SHARE, _BOUND_SHARE = 0.15, 0.7  # Of the time that is left.
+
+
+@dataclass
+class Run:
+    """One call of a method. `fleet` is valid wherever the run is stopped."""
+
+    rides: Rides
+    fleet: Fleet
+    clock: Clock
+    generator: np.random.Generator
+
+    def spend(self, task: Task, work: float, share: float = 1.0) -> float:
+        """Advance a task for this work or this share of the time left; return the work unused."""
+        reserve = 0.0 if self.clock.limit is None else (1 - share) * self.clock.remaining
+        while work > 0 and self.clock.remaining > reserve:
+            if (used := next(task, None)) is None:
+                break
+            work -= used
+        return work
+
+    def counted(self, work: float) -> float:
+        """Return `work`, or inf if the clock decides instead."""
+        return work if self.clock.limit is None else math.inf
+
+
+def first_fleet(rides: Rides) -> Fleet:
+    """Return the answer to fall back on: one route for each stop, merged."""
+    return Fleet(merged(rides, _singles(rides)), min(1, rides.stop_count))
+
+
+def _singles(rides: Rides) -> Routes:
+    return list(np.arange(1, len(rides.cost)).reshape(-1, 1))
+
+
+def _auto(run: Run) -> None:
+    """Search briefly, bound, round the bound's solution, and search on from there."""
+    rides, fleet, count = run.rides, run.fleet, run.rides.stop_count
+    run.spend(certify_conflicts(rides, fleet), _MOST_SEARCH_WORK / 3, _OPENING_SHARE)
+    search = _thin(run, fleet.routes)
+    run.spend(search, _OPENING_WORK_PER_STOP * count, _OPENING_SHARE)
+    if count <= MAX_STOPS["paths"] and not fleet.solved and run.clock.remaining > 0:
+        cover = Cover(rides, fleet.routes)
+        work = run.counted(min(_BOUND_WORK_PER_STOP * count, _MOST_BOUND_WORK))
+        run.spend(_paths_else_trees(run, cover), work, _BOUND_SHARE)
+        if not fleet.solved and run.clock.remaining > 0:
+            rounded = round_support(rides, support_of_paths(rides, cover.weighted))
+            search = _thin(run, merged(rides, rounded))
+    run.spend(search, run.counted(min(_SEARCH_WORK_PER_STOP * count, _MOST_SEARCH_WORK)))
+
+
+def _thin(run: Run, routes: Routes) -> Task:
+    run.fleet.offer(routes)
+    search = Thinning(run.rides, routes, run.generator)
+    slices = search.run()
+    while not run.fleet.solved:
+        work = next(slices)
+        run.fleet.offer(search.routes)
+        yield work
+
+
+def _paths_else_trees(run: Run, cover: Cover) -> Task:
+    paths = PathPricer(run.rides)
+    yield from cover.generate(paths, run.fleet, run.clock)
+    if paths.overflowed and run.rides.stop_count <= MAX_STOPS["trees"]:
+        yield from cover.generate(TreePricer(run.rides), run.fleet, run.clock)
+
+
+def _by_columns(pricer: Callable[[Rides], Pricer]) -> Callable[[Run], None]:
+    def method(run: Run) -> None:
+        cover = Cover(run.rides, run.fleet.routes)
+        task = cover.generate(pricer(run.rides), run.fleet, run.clock)
+        run.spend(task, run.counted(_NAMED_WORK))
+        _keep_rounding(run, support_of_paths(run.rides, cover.weighted))
+
+    return method
+
+
+def _keep_rounding(run: Run, support: Support | None) -> None:
+    """A named method returns the paper's routes as they are, unless its time ran out."""
+    if support is not None and run.clock.remaining > 0:
+        run.fleet.routes = round_support(run.rides, support)
+
+
+METHODS: dict[str, Callable[[Run], None]] = {
+    "auto": _auto,
+    "paths": _by_columns(PathPricer),
+    "trees": _by_columns(TreePricer),
+    "r1": lambda run: _keep_rounding(run, solve_r1(run.rides, run.fleet, run.clock)),
+    "r2": lambda run: _keep_rounding(run, solve_r2(run.rides, run.fleet, run.clock)),
+}

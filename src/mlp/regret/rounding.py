@@ -1,0 +1,129 @@
+"""Round a fractional cover to routes: steps A1 to A7 of Friggstad and Swamy.
+
+On a symmetric metric, paths of total weight k and total regret α·R·k round to at most
+12·α·k + ⌈3k⌉ routes, and so does a solution of (R2) with α = 1. On any input the routes are
+feasible.
+"""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from _minlatency.arrays import Bools, Floats, Ints
+from mlp.orienteering.trees import Tree, unfold
+from mlp.problem import Routes
+from mlp.regret.rides import Rides
+from mlp.regret.spanning import spanning_tree
+from treedp.rooted import RootedTree, root_tree
+
+_THETA = 1 / 3 - 1e-7  # The paper's θ, less the solver's tolerance.
+
+
+class Support(NamedTuple):
+    """How well a set of stops holds each of its members: it gets `gives[i]` if it has `needs[i]`."""
+
+    needs: Bools
+    gives: Floats
+
+
+class _Component(NamedTuple):
+    stops: Ints
+    witness: int
+
+
+def support_of_paths(rides: Rides, weighted: list[tuple[float, Ints]]) -> Support:
+    """Cut each path wherever all earlier stops are nearer the root than all later ones.
+
+    A set holds a stop by the weight of the paths whose stretch round that stop lies in the set.
+    """
+    stretches, weights = [], []
+    for weight, path in weighted:
+        direct = rides.direct[path]
+        farthest_before = np.maximum.accumulate(direct)[:-1]
+        nearest_after = np.minimum.accumulate(direct[::-1])[::-1][1:]
+        pieces = np.split(path, np.flatnonzero(farthest_before < nearest_after) + 1)
+        stretches += pieces
+        weights += [weight] * len(pieces)
+    needs = np.zeros((len(stretches), len(rides.cost)), bool)
+    for row, stretch in enumerate(stretches):
+        needs[row, stretch] = True
+    return Support(needs, needs * np.array(weights)[:, None])
+
+
+def round_support(rides: Rides, support: Support) -> Routes:
+    """Grow components round witnesses, chain them outwards, unfold each chain and split it."""
+    components, edges = _witness_forest(rides, support)
+    routes = []
+    for chain in _chains(rides, components):
+        entries, exits = [chain[0][np.argmin(rides.direct[chain[0]])]], []
+        for earlier, later in pairwise(chain):
+            regrets = rides.regret[np.ix_(earlier, later)]
+            tail, head = divmod(np.argmin(regrets), len(later))
+            exits.append(earlier[tail])
+            entries.append(later[head])
+        exits.append(chain[-1][np.argmax(rides.direct[chain[-1]])])
+        pieces = [unfold(_hung(edges, int(a)), b) for a, b in zip(entries, exits, strict=True)]
+        routes += rides.split(np.concatenate(pieces))
+    return routes
+
+
+def _hung(edges: Ints, root: int) -> Tree:
+    """Return the component of `root`, hung from it."""
+    tails, heads = edges.T
+    hung = root_tree(int(edges.max(initial=root)) + 1, tails, heads, np.zeros(len(edges)), root)
+    assert isinstance(hung, RootedTree)
+    return Tree(root, hung.node[hung.parent[1:]], hung.node[1:])
+
+
+def _witness_forest(rides: Rides, support: Support) -> tuple[list[_Component], Ints]:
+    """Take the spanning tree's edges by length, unless both sides have a witness already.
+
+    This is Goemans and Williamson's greedy 2-approximation for downwards-monotone functions.
+    """
+    between = np.minimum(rides.cost, rides.cost.T)[1:, 1:]
+    tree, _ = spanning_tree(between)
+    label = np.arange(len(rides.cost))
+    held = np.zeros(len(label))  # For each stop, how well its component holds it.
+    for stop in label[1:]:
+        held[stop] = _held(support, label == stop)[stop]
+    edges = []
+    for edge in np.argsort(between[tree.tails, tree.heads], kind="stable"):
+        ends = tree.tails[edge] + 1, tree.heads[edge] + 1
+        one, other = (label == label[end] for end in ends)
+        if min(held[one].max(), held[other].max()) < _THETA:
+            edges.append(ends)
+            label[other] = label[ends[0]]
+            held[one | other] = _held(support, one | other)[one | other]
+    members = [np.flatnonzero(label == name) for name in np.unique(label[1:])]
+    components = [_Component(stops, stops[np.argmax(held[stops])]) for stops in members]
+    return components, np.array(edges, np.int64).reshape(-1, 2)
+
+
+def _held(support: Support, inside: Bools) -> Floats:
+    touched = np.flatnonzero(support.needs[:, inside].any(axis=1))
+    contained = touched[~support.needs[touched][:, ~inside].any(axis=1)]
+    held: Floats = support.gives[contained].sum(axis=0)
+    return held
+
+
+def _chains(rides: Rides, components: list[_Component]) -> list[list[Ints]]:
+    """Give each component a predecessor of its own, or the root at the cost of one route.
+
+    This assignment problem is the paper's integral flow, and needs no path decomposition.
+    """
+    from scipy.optimize import linear_sum_assignment
+
+    stops = [c.stops for c in sorted(components, key=lambda c: rides.direct[c.witness])]
+    count, order = len(stops), np.concatenate(stops)
+    firsts = np.cumsum([0, *map(len, stops[:-1])])
+    regret = rides.regret[np.ix_(order, order)]
+    regret = np.minimum.reduceat(np.minimum.reduceat(regret, firsts), firsts, axis=1)
+    regret[np.tril_indices(count)] = np.inf
+    # With no regret allowed, only links of no regret may be taken, but as many as can be.
+    from_root = rides.limit or float(regret.min(where=regret > 0, initial=1.0)) / (count + 1)
+    _, before = linear_sum_assignment(np.hstack([regret.T, np.full((count, count), from_root)]))
+    chains: dict[int, list[Ints]] = {}  # By their last component.
+    for component, predecessor in enumerate(before.tolist()):
+        chains[component] = [*chains.pop(predecessor, []), stops[component]]
+    return list(chains.values())

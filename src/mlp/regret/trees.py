@@ -1,0 +1,71 @@
+"""Pricing for the cover by trees: LP (R1) with IterPCA in place of the preflows.
+
+A column is a tree through an end v, and the trees of each end must meet v's deadline on average.
+The value is at most that of (R1), the rounding is the same, and nothing needs packing.
+"""
+
+from collections.abc import Generator
+
+import numpy as np
+
+from _minlatency.arrays import Floats
+from mlp.orienteering.lp.block import Region, region_through
+from mlp.orienteering.trees import Grove, Tree, TreeSearch, unfold
+from mlp.regret.covering import Column, Mix, Offer
+from mlp.regret.rides import Rides
+
+_WORK_PER_RUN = 1.5e-4
+_WORK_PER_ARC = 1e-8
+
+
+def region_to(rides: Rides, end: int) -> Region:
+    """Return the sites and arcs that a route which ends at `end` can use."""
+    sites, deadline = np.arange(len(rides.cost)), float(rides.deadline[end])
+    return region_through(rides.cost, rides.shortest, sites, end, deadline, ends_at_pivot=True)
+
+
+class TreePricer:
+    """Finds, for each end, the mix of two trees that meets its deadline and collects the most."""
+
+    name = "trees"
+
+    def __init__(self, rides: Rides) -> None:
+        self._rides = rides
+        self._groves: dict[int, tuple[Region, Grove]] = {}
+        self._penalty: dict[int, float] = {}  # For each end, the one that last gave its bound.
+
+    def try_harder(self) -> bool:
+        """Every search is complete already."""
+        return False
+
+    def price(self, prices: Floats, enough: float) -> Generator[float, None, Offer]:
+        """Search the ends that could still beat the best mix, or be of use to the master."""
+        mixes: list[Mix] = []
+        ceiling = 0.0
+        for end in np.argsort(-self._rides.direct[1:], kind="stable") + 1:
+            region, grove = self._grove(end)
+            grove.reward = prices[region.sites]
+            search, deadline = TreeSearch(grove, region.pivot), float(self._rides.deadline[end])
+            if end in self._penalty:
+                search.probe(self._penalty[end])
+            if search.reward_bound(deadline) > min(1.0, ceiling):
+                trees = search.mix(deadline)
+                mixes.append([(share, _column(region, t, deadline)) for share, t in trees])
+                if charged := [probe for probe in search.probes if probe.penalty > 0]:
+                    best = max(charged, key=lambda probe: (probe.bound - deadline) / probe.penalty)
+                    self._penalty[end] = best.penalty
+            ceiling = max(ceiling, search.reward_bound(deadline))
+            yield (len(search.probes) + 1) * (_WORK_PER_RUN + _WORK_PER_ARC * region.cost.size)
+        return Offer(mixes, ceiling, ceiling)
+
+    def _grove(self, end: int) -> tuple[Region, Grove]:
+        if end not in self._groves:
+            region = region_to(self._rides, end)
+            nodes = np.arange(len(region.sites))
+            self._groves[end] = region, Grove(region.cost, np.zeros(len(nodes)), nodes)
+        return self._groves[end]
+
+
+def _column(region: Region, tree: Tree, deadline: float) -> Column:
+    path = region.sites[unfold(tree, region.pivot)[1:]]
+    return Column(path, (tree.length - deadline) / (deadline or 1.0))
