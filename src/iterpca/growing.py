@@ -196,13 +196,18 @@ def _merge_row(state: State, kept: int, other: int, how: int, size: int) -> None
     cost, via = rows.cost[slot], rows.via[slot]
     other_cost = rows.entering[other] if other_slot == NONE else rows.cost[other_slot]
     offset, other_offset = nodes.offset[kept], nodes.offset[other]
-    inherits = how >= 0 and other_slot != NONE
-    other_via = rows.via[max(other_slot, 0)]
+    # Each loop is simple enough to compile to vector instructions.
+    if how >= 0 and other_slot != NONE:
+        other_via = rows.via[other_slot]
+        for tail in range(size):
+            mine, theirs = via[tail], other_via[tail]
+            via[tail] = theirs if other_cost[tail] - other_offset < cost[tail] - offset else mine
+    else:
+        for tail in range(size):
+            mine, theirs = via[tail], np.int32(how)
+            via[tail] = theirs if other_cost[tail] - other_offset < cost[tail] - offset else mine
     for tail in range(size):
-        mine, theirs = cost[tail] - offset, other_cost[tail] - other_offset
-        offered = other_via[tail] if inherits else np.int32(how)
-        via[tail] = offered if theirs < mine else via[tail]
-        cost[tail] = theirs if theirs < mine else mine
+        cost[tail] = min(cost[tail] - offset, other_cost[tail] - other_offset)
     if other_slot == NONE:
         cost[other] = -math.inf
     nodes.offset[kept] = 0.0

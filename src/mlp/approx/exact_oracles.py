@@ -69,9 +69,7 @@ class _ProgramOracle(PendantOracle):
 
     def shape(self, probe: Probe) -> Ints:
         optimum = self._program.solve(probe.penalty * self.weight_at_spots(probe.shape or 0))
-        found = optimum.walk if self.kind == "stroll" else optimum.edges
-        assert found is not None
-        return found
+        return optimum.walk if self.kind == "stroll" else optimum.edges
 
 
 class TreeOracle(_ProgramOracle):

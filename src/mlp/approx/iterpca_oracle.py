@@ -11,7 +11,7 @@ from mlp.approx.penalty_search import Probe
 from mlp.numerics import lowered
 from mlp.problem import Problem
 
-_WORK_PER_ENTRY = 3e-9
+_WORK_PER_ENTRY = 2e-9
 _WORK_PER_CALL = 1e-4
 
 
