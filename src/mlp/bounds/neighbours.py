@@ -32,7 +32,7 @@ class Neighbours:
     """Lower bounds on the legs at each site."""
 
     way_in: Floats  # From any other site.
-    way_out: Floats  # To any other site; a way in and a way out together are at least the sum.
+    way_out: Floats  # A leg in and a leg out to a third site take at least `way_in` + `way_out`.
     links: Links
 
 
@@ -60,7 +60,7 @@ def _among_all_pairs(problem: Problem) -> Neighbours:
         entering = leaving if symmetric else as_floats(problem.legs(sites, here))
         leaving[site] = entering[site] = np.inf
         # With symmetric legs, only one of a stop's two neighbours can be the nearest.
-        way_in[site], way_out[site] = entering.min(), np.sort(leaving)[int(symmetric)]
+        way_in[site], way_out[site] = entering.min(), np.partition(leaving, 1)[int(symmetric)]
         either = np.minimum(leaving, entering)
         closer = outside & (either < link)
         link[closer], nearest[closer] = either[closer], site

@@ -14,6 +14,7 @@ from mlp.problem import Problem
 
 # Smaller problems soon get far better bounds, so this one is not worth compiling for them.
 _MIN_LINKAGE_STOPS = 200
+_MAX_LINKAGE_STOPS = 500_000  # Beyond, points have too few links for it to repay its seconds.
 
 
 def quick_bound(problem: Problem) -> tuple[float, str]:
@@ -30,7 +31,7 @@ def quick_bound(problem: Problem) -> tuple[float, str]:
     if not on_tree or problem.vehicle_count > 1:
         neighbours = find_neighbours(problem)
         bounds["nearest neighbours"] = _neighbour_bound(problem, neighbours)
-        if not on_tree and problem.stop_count >= _MIN_LINKAGE_STOPS:
+        if not on_tree and _MIN_LINKAGE_STOPS <= problem.stop_count <= _MAX_LINKAGE_STOPS:
             bounds["single linkage"] = _linkage_bound(problem, neighbours, arrival)
     name = max(bounds, key=bounds.__getitem__)
     return bounds[name], name

@@ -2,7 +2,7 @@
 
 Among depth-first routes the best takes subtrees in order of length per weight: Smith's rule.
 It cannot leave a light branch for later. Horn's rule can, but it ignores the way back. So we also
-cut Horn's order into a few *rounds*, go through each depth-first, and keep the best of all these.
+cut Horn's order into a few *rounds*, sweep the tree to and fro once for each, and keep the best.
 """
 
 import numpy as np
@@ -65,26 +65,29 @@ def _working_times(available: Floats, work: float) -> Floats:
 
 
 def _route(problem: Problem, skeleton: Skeleton) -> Ints:
-    return skeleton.route(first_order(skeleton, problem.closed))
+    return skeleton.route(_first_order(skeleton, problem.closed))
 
 
-def first_order(skeleton: Skeleton, closed: bool) -> Ints:
+def _first_order(skeleton: Skeleton, closed: bool) -> Ints:
     """Return the nodes of a skeleton's stops in a good order."""
-    visits = depth_first(skeleton.parent, skeleton.length, skeleton.weight)
-    best = by_smith = visits[skeleton.is_stop[visits]]
+    parent, is_stop = skeleton.parent, skeleton.is_stop
+    by_smith = depth_first(parent, skeleton.length, skeleton.weight)
+    best = by_smith[is_stop[by_smith]]
     if len(best) < 3:
         return best
-    ancestors = index_ancestors(skeleton.parent, skeleton.depth)
+    ancestors = index_ancestors(parent, skeleton.depth)
 
     def latency(order: Ints) -> float:
         times = np.cumsum(tree_legs(ancestors, np.append(0, order), np.append(order, 0)))
         return float((skeleton.weight[order] * times[:-1]).sum() + closed * times[-1])
 
-    opened = skeleton.expanding_search.opened[by_smith]
-    progress = opened / opened.max()
+    length, _, size = _subtree_sums(parent, skeleton.length, skeleton.weight)
+    sweep = _preorder(parent, size, length)  # With long subtrees last, it ends far away.
+    sweep = sweep[is_stop[sweep]]
+    opened = skeleton.expanding_search.opened[sweep]
     least, previous = latency(best), np.inf
     for rounds in _ROUNDS:
-        order = by_smith[np.argsort((progress * rounds - 1e-9).astype(np.int16), kind="stable")]
+        order = _to_and_fro(sweep, np.ceil(opened / opened.max() * rounds))
         if (cost := latency(order)) < least:
             best, least = order, cost
         if cost > previous:
@@ -93,21 +96,39 @@ def first_order(skeleton: Skeleton, closed: bool) -> Ints:
     return best
 
 
+def _to_and_fro(sweep: Ints, rounds: Floats) -> Ints:
+    """Take the rounds, counted from 1, alternately in the order of `sweep` and against it."""
+    numbers = np.maximum(rounds, 1).astype(np.int16)  # numpy sorts this type in linear time.
+    parts = np.split(sweep[np.argsort(numbers, kind="stable")], np.cumsum(np.bincount(numbers)))
+    parts = [part for part in parts if len(part)]
+    parts[1::2] = [part[::-1] for part in parts[1::2]]
+    return np.concatenate(parts)
+
+
 def depth_first(parent: Ints, length: Floats, weight: Floats) -> Ints:
     """List a tree with parent[v] < v depth-first, taking subtrees by Smith's rule."""
-    length, weight, size = length.copy(), weight.copy(), np.ones(len(parent), np.int64)
-    sum_subtrees(parent, length, weight, size)
+    length, weight, size = _subtree_sums(parent, length, weight)
     pace = np.divide(length, weight, out=np.full(len(parent), np.inf), where=weight > 0)
+    return _preorder(parent, size, pace)
+
+
+def _subtree_sums(parent: Ints, length: Floats, weight: Floats) -> tuple[Floats, Floats, Ints]:
+    sums = length.copy(), weight.copy(), np.ones(len(parent), np.int64)
+    _add_upwards(parent, *sums)
+    return sums
+
+
+def _preorder(parent: Ints, size: Ints, key: Floats) -> Ints:
+    """List the nodes depth-first, taking siblings by rising `key`."""
     position = np.zeros(len(parent), np.int64)
-    _place_subtrees(parent, size, np.argsort(pace), np.ones(len(parent), np.int64), position)
+    _place_subtrees(parent, size, np.argsort(key), np.ones(len(parent), np.int64), position)
     order = np.empty(len(parent), np.int64)
     order[position] = np.arange(len(parent))
     return order
 
 
 @borrowing_kernel
-def sum_subtrees(parent: Ints, length: Floats, weight: Floats, size: Ints) -> None:
-    """Turn each node's own amounts into those of its subtree."""
+def _add_upwards(parent: Ints, length: Floats, weight: Floats, size: Ints) -> None:
     for node in range(len(parent) - 1, 0, -1):
         length[parent[node]] += length[node]
         weight[parent[node]] += weight[node]
@@ -115,10 +136,10 @@ def sum_subtrees(parent: Ints, length: Floats, weight: Floats, size: Ints) -> No
 
 
 @borrowing_kernel
-def _place_subtrees(parent: Ints, size: Ints, by_pace: Ints, filled: Ints, position: Ints) -> None:
-    """Place each subtree after its parent and its quicker siblings."""
-    for rank in range(len(by_pace)):
-        node = by_pace[rank]
+def _place_subtrees(parent: Ints, size: Ints, by_key: Ints, filled: Ints, position: Ints) -> None:
+    """Place each subtree after its parent and the siblings before it in `by_key`."""
+    for rank in range(len(by_key)):
+        node = by_key[rank]
         if node:
             position[node] = filled[parent[node]]
             filled[parent[node]] += size[node]

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from _minlatency.arrays import Bools, Floats, Ints
+from _minlatency.arrays import Bools, Floats, Ints, as_floats
 from _minlatency.jit import borrowing_kernel
+from mlp.bounds.lagrangian.slices import Steps
 from mlp.search.smith import depth_first
-from mlp.search.subtree_trips import Trips
+from mlp.search.subtree_trips import Trips, sweep_work
 
 _NEAR_ANCESTORS = 2  # New trips are tried from this many nodes above a trip's own fork.
 
@@ -109,9 +110,9 @@ def drop_nested(parent: Ints, gain: Floats, within: Floats) -> None:
         within[trip] = within[parent[trip]] + gain[trip]
 
 
-def rearranged(trips: Trips, moved: Ints, host: Ints) -> Ints:
+def rearranged(trips: Trips, moved: Ints, host: Ints) -> Steps[Ints]:
     """Make the moves, order all trips by Smith's rule, and return the nodes as they are served."""
-    parent, length, weight = trips.parent.copy(), trips.length.copy(), trips.weight.copy()
+    parent, length = trips.parent.copy(), trips.length.copy()
     merges = trips.node[moved] == trips.node[host]
     parent[moved[~merges]] = host[~merges]
     length[moved] = trips.depth[moved] - trips.depth[host]
@@ -122,5 +123,8 @@ def rearranged(trips: Trips, moved: Ints, host: Ints) -> Ints:
     parent[1:] = heir[parent[1:]]
     serving = np.zeros(len(parent), bool)
     serving[heir[np.flatnonzero(np.diff(trips.node, prepend=-1))]] = True
-    order = depth_first(parent, length, np.bincount(heir, weight, len(parent)))
+    weight = as_floats(np.bincount(heir, trips.weight, len(parent)))
+    yield sweep_work(len(parent))
+    order = depth_first(parent, length, weight)
+    yield 2 * sweep_work(len(parent))
     return trips.node[order[serving[order]]]

@@ -11,10 +11,11 @@ import numpy as np
 
 from _minlatency.arrays import Floats, Ints
 from _minlatency.jit import borrowing_kernel
+from mlp.bounds.lagrangian.slices import Steps
 from mlp.bounds.skeleton import Skeleton
 
-_TRIPS_PER_NODE = 8
-_SPARE_TRIPS = 2_000_000
+_WORK_PER_STAGE = 50e-6
+_WORK_PER_TRIP = 50e-9
 
 
 class Trips(NamedTuple):
@@ -34,18 +35,24 @@ class Trips(NamedTuple):
     by_time: Ints
 
 
-def unfold(skeleton: Skeleton, order: Ints, closed: bool) -> Trips | None:
-    """Return the trips of a route through the nodes in `order`; None if they are far too many."""
+def sweep_work(count: int) -> float:
+    """Return the work of one stage of the search, a few sweeps over `count` trips."""
+    return _WORK_PER_STAGE + count * _WORK_PER_TRIP
+
+
+def unfold(skeleton: Skeleton, order: Ints, closed: bool, most: int) -> Steps[Trips | None]:
+    """Return the trips of a route through the nodes in `order`; None if more than `most`."""
     size = len(skeleton.parent)
-    opened = np.zeros(_TRIPS_PER_NODE * size + min(size * size, _SPARE_TRIPS), np.int64)
+    opened = np.zeros(most, np.int64)
     count = _list_openings(skeleton.parent, order, np.zeros(size, np.int64), opened)
     if count < 0:
+        yield sweep_work(size)
         return None
     opened = opened[:count].copy()
     repeats = np.bincount(opened, minlength=size)
     node, first = np.repeat(np.arange(size), repeats), np.cumsum(repeats) - repeats
     weight = np.zeros(count)
-    weight[first[repeats > 0]] = skeleton.weight[repeats > 0]
+    weight[first] = skeleton.weight
     began, ended, before, after = np.zeros((4, count))
     trips = Trips(
         node,
@@ -61,9 +68,12 @@ def unfold(skeleton: Skeleton, order: Ints, closed: bool) -> Trips | None:
         child=np.empty(count, np.int64),
         by_time=opened,
     )
+    yield sweep_work(count)
     _walk(trips, skeleton.parent, first, float(weight.sum()) + closed)
+    yield sweep_work(count)
     np.cumsum(np.bincount(trips.parent[1:], minlength=count), out=trips.first_child[1:])
     _list_children(trips)
+    yield sweep_work(count)
     return trips
 
 

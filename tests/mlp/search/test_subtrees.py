@@ -12,7 +12,7 @@ from mlp.bounds.expanding import expanding_search_bound
 from mlp.bounds.skeleton import vehicle_skeleton
 from mlp.exact.beam import beam_task
 from mlp.model.dispatch import Dispatch
-from mlp.search import subtree_trips
+from mlp.search import subtree_trips, subtrees
 from mlp.search.smith import depth_first, smith_routes
 from mlp.search.subtrees import subtree_task
 from tests import brute_force
@@ -21,6 +21,14 @@ from tests.mlp.exact.running import finish
 
 TREES = ["tree", "path"]
 search = partial(subtree_task, seed=0)
+
+
+def result_of(steps):
+    while True:
+        try:
+            next(steps)
+        except StopIteration as end:
+            return end.value
 
 
 def feeder(size, seed=0, reach=8):
@@ -50,7 +58,8 @@ def test_routes_stay_complete_and_get_no_worse(case, random):
 def test_the_trips_of_an_optimal_route_cost_its_latency(case):
     problem = dispatch_of(case).problem()
     skeleton, (route,) = vehicle_skeleton(problem), finish(beam_task, problem).routes
-    trips = subtree_trips.unfold(skeleton, skeleton.node[route - 1], case.closed)
+    unfolding = subtree_trips.unfold(skeleton, skeleton.node[route - 1], case.closed, 100)
+    trips = result_of(unfolding)
     assert subtree_trips.walk_latency(trips, case.closed) == brute_force.optimum(case)
 
 
@@ -74,8 +83,8 @@ def test_a_route_that_wanders_too_much_to_unfold_is_replaced():
     problem = feeder(400, reach=3)
     zigzag = np.column_stack([np.arange(399, 200, -1), np.arange(1, 200)]).ravel()
     with (
-        patch.object(subtree_trips, "_TRIPS_PER_NODE", 1),
-        patch.object(subtree_trips, "_SPARE_TRIPS", 0),
+        patch.object(subtrees, "_TRIPS_PER_NODE", 1),
+        patch.object(subtrees, "_SPARE_TRIPS", 0),
     ):
         best = finish(search, problem, [np.append(zigzag, 200)])
     assert at_most(best.latency, 1.2 * expanding_search_bound(problem))
