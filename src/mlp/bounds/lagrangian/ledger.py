@@ -1,0 +1,70 @@
+"""What has been proved, and what may therefore be thrown away."""
+
+import math
+from dataclasses import dataclass, replace
+
+from mlp.bounds.lagrangian.relaxation import Evaluation, Relaxation
+from mlp.numerics import OPTIMALITY_GAP
+from mlp.tasks import Best
+
+NAME = "Lagrangian"
+
+
+@dataclass
+class Ledger:
+    """Turns values of the relaxation into certified bounds, for all routes or a branch of them.
+
+    The invariant of every step: routes that cost less than `cutoff` are never discarded. So the
+    optimum is at least the smaller of `cutoff` and any bound on the routes that remain.
+    """
+
+    relaxation: Relaxation
+    best: Best
+    ceiling: float = math.inf  # Lowered to save memory or time, at the price of a proof.
+    proved: float = 0.0  # A bound on the routes of this branch,
+    elsewhere: float = math.inf  # and one on all the others.
+
+    @property
+    def cutoff(self) -> float:
+        """The cost from which routes are of no interest. It never rises."""
+        latency = self.best.latency
+        if self.best.problem.integral:
+            return min(self.ceiling, math.nextafter(latency - 1, math.inf))
+        return min(self.ceiling, latency * (1 - OPTIMALITY_GAP / 4))
+
+    @property
+    def finished(self) -> bool:
+        """Whether the bound has reached the cutoff."""
+        return max(self.proved, self.best.lower_bound) >= self.cutoff or self.best.solved
+
+    def certify(self, bound: float) -> None:
+        """Record a bound on the routes that remain; inf if there are none."""
+        self.proved = max(self.proved, min(bound, self.cutoff))
+        self.best.certify(min(self.proved, self.elsewhere), NAME)
+
+    def bound(self, evaluation: Evaluation) -> float:
+        """Return an evaluation's value less all that rounding may have added."""
+        if evaluation.value == math.inf:
+            return math.inf
+        return evaluation.value - self.relaxation.margin(evaluation, self.best.latency)
+
+    def allowance(self, evaluation: Evaluation) -> float:
+        """Return the excess over the cheapest path from which a path may be discarded."""
+        return self.cutoff - self.bound(evaluation)
+
+    def limit_allowance(self, evaluation: Evaluation, allowance: float) -> None:
+        """Give up on paths whose excess over the cheapest is `allowance` or more."""
+        self.ceiling = min(self.ceiling, self.bound(evaluation) + allowance)
+
+    def limited(self, evaluation: Evaluation, allowance: float) -> "Ledger":
+        """Return a copy that gives up on those paths, while this one does not."""
+        stage = replace(self)
+        stage.limit_allowance(evaluation, allowance)
+        return stage
+
+    def record(self, evaluation: Evaluation) -> None:
+        """Certify an evaluation over all that remains, and offer its paths if they are routes."""
+        if evaluation.value > self.proved:
+            self.certify(self.bound(evaluation))
+        if not evaluation.slope[: self.relaxation.stop_count].any():
+            self.best.offer(self.relaxation.routes([path.places for path in evaluation.paths]))

@@ -1,0 +1,137 @@
+"""Successive refinement of a stored graph, as in Ibaraki and Nakamura's sublimation method.
+
+Each round ascends, eliminates arcs, and splits nodes so as to forbid the cycles that the cheapest
+paths use. The bound rises and the graph first grows, then shrinks; an empty graph is the proof.
+When rounds stop paying, the routes that are left are listed, or divided into two branches.
+"""
+
+import math
+from dataclasses import dataclass
+
+from mlp.bounds.lagrangian.core import ascend
+from mlp.bounds.lagrangian.finish import finish_at_once, finish_in_stages
+from mlp.bounds.lagrangian.graph import ROOMY_ARCS, ROOMY_NODES, Graph
+from mlp.bounds.lagrangian.ledger import Ledger
+from mlp.bounds.lagrangian.memory import Cycle, Memory, frequent_cycles
+from mlp.bounds.lagrangian.merging import merge
+from mlp.bounds.lagrangian.relaxation import Evaluation, Path
+from mlp.bounds.lagrangian.slices import Steps
+from mlp.bounds.lagrangian.splitting import split
+from mlp.bounds.lagrangian.sweeps import Sweeps
+from mlp.bounds.lagrangian.windows import Window, choose_windows, close_outside
+
+_CYCLES_PER_STOP = 1.0  # Forbidden in one round.
+_FEWER_CYCLES = 4  # If the graph would get too large, this many times fewer are tried.
+_STALLED = 0.08  # A round pays if it closes this share of the gap,
+_STALLED_WITH_LISTING = 0.08  # or this, where only a listing can close all of it.
+_SMALL_ARCS = 100_000  # On a graph this small, a listing is tried in every round,
+_TAILS_PER_ARC = 3  # with this much room.
+_PATH_WORK = 0.3e-6  # For each place on the paths searched for cycles.
+
+
+@dataclass(frozen=True)
+class Branch:
+    """Some of the routes: those in a graph, and within a window if it has one."""
+
+    bound: float
+    graph: Graph
+    top: Evaluation  # Its multipliers are the ones to begin with.
+    memory: Memory
+    window: Window | None = None
+    paths: list[Path] | None = None  # Those of the ascent, if `top` needs no more of it.
+
+
+class Refinement:
+    """The work on one branch: a graph of its routes below the cutoff, and the best multipliers."""
+
+    def __init__(self, ledger: Ledger, branch: Branch, *, prove: bool) -> None:
+        """Without `prove`, a large graph is cut down by a lower ceiling, and not by branching."""
+        self._ledger, self._relaxation, self._prove = ledger, ledger.relaxation, prove
+        self._sweeps, self._top = Sweeps(ledger.relaxation, branch.graph), branch.top
+        self._memory, self._window, self._paths = branch.memory, branch.window, branch.paths
+
+    def run(self) -> Steps[list[Branch]]:
+        """Refine while that pays; return the branches that are left to search."""
+        ledger, relaxation = self._ledger, self._relaxation
+        if self._window is not None:
+            yield from close_outside(self._sweeps.graph, self._window, self._sweeps.grading.grade)
+            yield from self._compact()
+        # With several vehicles or rounded weights, a gap is left even when no cycle is.
+        needs_listing = not (relaxation.alone and relaxation.exact_grid)
+        worthwhile = _STALLED_WITH_LISTING if needs_listing else _STALLED
+        earlier = -math.inf
+        while (paths := (yield from self._ascend())) is not None:
+            cycles = frequent_cycles(paths)
+            yield _PATH_WORK * sum(len(path.places) for path in paths)
+            stalled = self._top.value - earlier < worthwhile * ledger.allowance(self._top)
+            _log(self, cycles)
+            if not cycles or (stalled and needs_listing):
+                yield from finish_in_stages(ledger, self._sweeps, self._top)
+            elif relaxation.alone and (arcs := self._sweeps.live_arcs) < _SMALL_ARCS:
+                yield from finish_at_once(ledger, self._sweeps, self._top, _TAILS_PER_ARC * arcs)
+            earlier = self._top.value
+            if stalled or not cycles or not (yield from self._forbid(cycles)):
+                return (yield from self._divide(paths))
+        return []
+
+    def _ascend(self) -> Steps[list[Path] | None]:
+        """Improve the multipliers and grade the arcs; return the last paths, or None if done."""
+        paths, self._paths = self._paths, None
+        if paths is None and (yield from self._grade()):
+            self._top, paths = yield from ascend(self._ledger, self._sweeps, self._top)
+        return paths if (yield from self._grade()) else None
+
+    def _grade(self) -> Steps[bool]:
+        """Bring the labels and grades up to date; tell whether a gap is left."""
+        ledger = self._ledger
+        if not ledger.finished:
+            self._top = yield from self._sweeps.evaluate(self._top.multipliers)
+            ledger.record(self._top)
+        if not ledger.finished:
+            yield from self._sweeps.eliminate(self._top, ledger.allowance(self._top))
+        return not ledger.finished
+
+    def _forbid(self, cycles: list[Cycle]) -> Steps[bool]:
+        """Replace the graph by one without the first of `cycles`; tell whether there was room."""
+        ledger = self._ledger
+        if not (yield from self._make_room()):
+            return False
+        count = min(len(cycles), math.ceil(_CYCLES_PER_STOP * self._relaxation.stop_count))
+        while count and not ledger.finished:
+            memory, masks = self._memory.extended(cycles[:count])
+            graph = yield from split(self._sweeps, masks, ledger.allowance(self._top))
+            if graph is not None:
+                self._memory, self._sweeps = memory, Sweeps(self._relaxation, graph)
+                if (yield from self._grade()):
+                    yield from self._compact()
+                return True
+            count //= _FEWER_CYCLES
+        return False
+
+    def _make_room(self) -> Steps[bool]:
+        """Tell whether the graph can grow, after lowering the ceiling if that is allowed."""
+        ledger, sweeps = self._ledger, self._sweeps
+        arcs_per_node = len(sweeps.graph.successor) / len(sweeps.graph.place)
+        room = int(min(ROOMY_ARCS, ROOMY_NODES * arcs_per_node))
+        if sweeps.live_arcs <= room:
+            return True
+        if self._prove:
+            return False
+        ledger.limit_allowance(self._top, sweeps.share_for(room) * ledger.allowance(self._top))
+        return (yield from self._grade())
+
+    def _compact(self) -> Steps[None]:
+        graph = yield from merge(self._sweeps.graph, self._sweeps.grading.grade)
+        self._sweeps = Sweeps(self._relaxation, graph)
+
+    def _divide(self, paths: list[Path]) -> Steps[list[Branch]]:
+        if self._ledger.finished:
+            return []
+        graph = yield from merge(self._sweeps.graph, self._sweeps.grading.grade)
+        windows = choose_windows(self._relaxation, paths, graph)
+        bound = self._ledger.proved
+        return [Branch(bound, graph, self._top, self._memory, window) for window in windows]
+
+
+def _log(*_):
+    pass

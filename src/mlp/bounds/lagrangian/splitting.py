@@ -1,0 +1,160 @@
+"""Splitting the nodes of a graph by what their tails remember."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from _minlatency.arrays import Ints, Ints32
+from _minlatency.jit import borrowing_kernel
+from mlp.bounds.lagrangian.graph import (
+    ARCS,
+    MAX_ARCS,
+    MAX_NODES,
+    NODES,
+    Graph,
+    blank_graph,
+    node_ranges,
+    trimmed,
+)
+from mlp.bounds.lagrangian.hashing import blank_table, find_slot
+from mlp.bounds.lagrangian.labels import Labels, label_beside, two_best, unset_labels
+from mlp.bounds.lagrangian.memory import Masks
+from mlp.bounds.lagrangian.relaxation import Costs, leg_cost
+from mlp.bounds.lagrangian.slices import Steps
+from mlp.bounds.lagrangian.sweeps import DEAD, Bytes, Sweeps
+
+_MAX_COPIES = 2**13 - 1  # Of one node.
+_MAX_PENDING = 2**20
+_TRIALS_PER_SLICE = 500_000
+_TRIAL_WORK = 20e-9
+_RELEVANCE_WORK = 2e-9
+
+
+class _Old(NamedTuple):
+    """The graph to split."""
+
+    graph: Graph
+    grade: Bytes
+    heads: Labels
+    relevant: Ints  # For each node, the remembered stops that a head might still run into.
+    first_copy: Ints32  # Node u becomes the nodes first_copy[u] … first_copy[u + 1] − 1.
+
+
+class _New(NamedTuple):
+    """The graph being built."""
+
+    graph: Graph
+    filled: Ints
+    tails: Labels
+    remembered: Ints  # For each node.
+    table: Ints32  # Finds a copy of the current node by what it remembers.
+    pending: Ints32  # The arcs of its copies, as rows (copy, successor), in no order.
+
+
+def split(sweeps: Sweeps, masks: Masks, allowance: float) -> Steps[Graph | None]:
+    """Forbid the cycles that `masks` remember; return None if the graph gets too large.
+
+    The old heads, fresh from `eliminate`, keep arcs without promise from ever being made.
+    """
+    graph, grade = sweeps.graph, sweeps.grading.grade
+    size = len(graph.place)
+    old = _Old(graph, grade, sweeps.heads, np.zeros(size, np.int64), np.zeros(size + 1, np.int32))
+    for begin, end, effort in node_ranges(graph, backwards=True):
+        _find_relevant(old, masks, begin, end)
+        yield _RELEVANCE_WORK * effort
+    new = _New(
+        *blank_graph(MAX_NODES, MAX_ARCS),
+        tails=unset_labels(MAX_NODES),
+        remembered=np.empty(MAX_NODES, np.int64),
+        table=blank_table(_MAX_COPIES),
+        pending=np.empty((_MAX_PENDING, 2), np.int32),
+    )
+    node = 0
+    while node < size:
+        node, trials = _split_nodes(old, new, sweeps.relaxation.costs, masks, allowance, node)
+        yield _TRIAL_WORK * trials
+        if node < 0:
+            return None
+    return trimmed(new.graph, new.filled)
+
+
+@borrowing_kernel
+def _find_relevant(old: _Old, masks: Masks, begin: int, end: int) -> None:
+    graph = old.graph
+    for node in range(end - 1, begin - 1, -1):
+        place = graph.place[node]
+        for arc in range(graph.first[node], graph.first[node + 1]):
+            if old.grade[arc] != DEAD:
+                successor = graph.successor[arc]
+                carried = old.relevant[node] & masks.kept[place, graph.place[successor]]
+                old.relevant[successor] |= masks.bit[place] | carried
+
+
+@borrowing_kernel
+def _split_nodes(
+    old: _Old, new: _New, costs: Costs, masks: Masks, allowance: float, node: int
+) -> tuple[int, int]:
+    """Split nodes from `node` on, for a slice. Return the next (−1 if out of room) and the work."""
+    graph, tails, filled = old.graph, new.tails, new.filled
+    trials = 0
+    while node < len(graph.place) and trials < _TRIALS_PER_SLICE:
+        place, level = graph.place[node], graph.level[node]
+        oldest, pending = filled[NODES], 0
+        room = min(_MAX_PENDING, len(new.graph.successor) - filled[ARCS])
+        if oldest + _MAX_COPIES >= len(new.remembered):
+            return -1, trials
+        if graph.first[node] == graph.first[node + 1]:
+            tails.best[_add_copy(new, place, level, np.int64(0))] = 0.0
+        for arc in range(graph.first[node], graph.first[node + 1]):
+            if old.grade[arc] == DEAD:
+                continue
+            successor = graph.successor[arc]
+            later = graph.place[successor]
+            leg = leg_cost(costs.price[later, place], costs.low_rate[level], costs.high_rate[level])
+            head = label_beside(old.heads, np.int32(node), later)
+            for target in range(old.first_copy[successor], old.first_copy[successor + 1]):
+                trials += 1
+                tail = label_beside(tails, np.int32(target), place) + leg
+                if new.remembered[target] & masks.bit[place] or not tail + head < allowance:
+                    continue
+                carried = new.remembered[target] & masks.kept[place, later]
+                remembered = (carried | masks.bit[place]) & old.relevant[node]
+                slot = find_slot(new.table, new.remembered, remembered, oldest)
+                if pending == room or filled[NODES] - oldest == _MAX_COPIES:
+                    return -1, trials
+                if new.table[slot] < oldest:
+                    new.table[slot] = _add_copy(new, place, level, remembered)
+                copy = new.table[slot]
+                held = tails.best[copy], tails.second[copy], tails.via[copy]
+                held = two_best(held, tail - costs.prize[place], later)
+                tails.best[copy], tails.second[copy], tails.via[copy] = held
+                new.pending[pending, 0], new.pending[pending, 1] = copy, target
+                pending += 1
+        _sort_pending(new, oldest, pending)
+        node += 1
+        old.first_copy[node] = filled[NODES]
+    return node, trials
+
+
+@borrowing_kernel
+def _add_copy(new: _New, place: int, level: int, remembered: int) -> int:
+    copy: int = new.filled[NODES]
+    new.filled[NODES] += 1
+    new.graph.place[copy], new.graph.level[copy], new.remembered[copy] = place, level, remembered
+    new.tails.best[copy], new.tails.second[copy], new.tails.via[copy] = np.inf, np.inf, -1
+    return copy
+
+
+@borrowing_kernel
+def _sort_pending(new: _New, oldest: int, pending: int) -> None:
+    """Give the copies from `oldest` on their arcs, by a counting sort. `first` starts out as 0."""
+    first, filled = new.graph.first, new.filled
+    for index in range(pending):
+        first[new.pending[index, 0] + 1] += 1
+    for copy in range(oldest, filled[NODES]):
+        count, first[copy + 1] = first[copy + 1], filled[ARCS]
+        filled[ARCS] += count
+    for index in range(pending):
+        copy = new.pending[index, 0]
+        new.graph.successor[first[copy + 1]] = new.pending[index, 1]
+        first[copy + 1] += 1
