@@ -76,14 +76,16 @@ class Engine:
         if not self._root < size <= len(entering):
             raise ValueError(f"size must be from {self._root + 1} to {len(entering)}, not {size}")
         penalties = _checked(penalty, size)
-        while (dual := grow(self._state, penalties, self._root)) == OUT_OF_ROOM:
-            self._state = allocate(entering, 4 * len(self._state.absorptions.dead))
+        while (dual := grow(*self._state, penalties, self._root)) == OUT_OF_ROOM:
+            self._state = allocate(entering, 4 * len(self._state.absorptions))
         if not np.isfinite(dual):
             raise ValueError("the objective is infinite: a node of infinite penalty is unreachable")
 
         parent = np.full(size, -1)
         # Each supernode waits on the stack at most once, for one connection or what is left of it.
-        trace(self._state, parent, np.zeros(2 * size, bool), np.empty((2 * size + 1, 3), np.int64))
+        stack = np.empty((2 * size + 1, 3), np.int64)
+        nodes, rows, absorptions = self._state
+        trace(nodes, rows.via, absorptions, self._root, parent, stack)
         inside = parent >= 0
         length = float(entering[np.flatnonzero(inside), parent[inside]].sum())
         inside[self._root] = True

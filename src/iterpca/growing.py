@@ -9,9 +9,9 @@ import math
 import numpy as np
 import numpy.typing as npt
 
-from _minlatency.arrays import Floats
+from _minlatency.arrays import Floats, Ints32
 from _minlatency.jit import borrowing_kernel
-from iterpca.state import DEAD, JOINED, NONE, ON_PATH, UNTOUCHED, State, Supernodes
+from iterpca.state import DEAD, JOINED, NONE, ON_PATH, UNTOUCHED, Records, Rows
 
 OUT_OF_ROOM = -1.0
 Bits = npt.NDArray[np.uint64]
@@ -20,65 +20,69 @@ _BLOCK = 128  # Only the block that holds the least entry is searched one entry 
 
 
 @borrowing_kernel
-def grow(state: State, penalty: Floats, root: int) -> float:
-    """Return the dual for the first ``len(penalty)`` nodes, or OUT_OF_ROOM for absorptions."""
-    nodes, counts, size = state.supernodes, state.counts, len(penalty)
-    _reset(state, penalty, root)
-    dual = 0.0
+def grow(nodes: Records, rows: Rows, absorptions: Records, penalty: Floats, root: int) -> float:
+    """Return the dual for the first ``len(penalty)`` nodes, or OUT_OF_ROOM for absorptions.
+
+    The path runs from its `end`, whose dual is being raised, along `feeds` back to the seed.
+    """
+    size = len(penalty)
+    _reset(nodes, rows.free, penalty, root)
+    dual, last_joined, supernode_count, absorption_count = 0.0, root, size, 0
     for seed in range(size):
-        if nodes.status[seed] == UNTOUCHED:
-            _extend_path(state, seed)
-        while counts.path[0]:
-            end = nodes.path[counts.path[0] - 1]
-            dual += _raise_dual(state, end, size)
-            if nodes.status[end] == DEAD:
-                counts.path[0] -= 1
+        if nodes[seed].status != UNTOUCHED:
+            continue
+        end = seed
+        while end != NONE:
+            dual += _raise_dual(nodes, rows, end, size)
+            if nodes[end].status == DEAD:
+                end = nodes[end].feeds
                 continue
-            feeder = _outermost(nodes, nodes.tail[end])
-            if nodes.status[feeder] == UNTOUCHED:
-                _extend_path(state, feeder)
-            elif nodes.status[feeder] == ON_PATH:
-                _contract_cycle(state, feeder, size)
-            elif nodes.status[feeder] == JOINED:
-                _join_root(state)
-            elif counts.absorptions[0] == len(state.absorptions.dead):
+            feeder = _outermost(nodes, nodes[end].tail)
+            if nodes[feeder].status == UNTOUCHED:
+                nodes[feeder].feeds, end = end, feeder
+            elif nodes[feeder].status == ON_PATH:
+                _contract_cycle(nodes, rows, end, feeder, supernode_count, size)
+                end = supernode_count
+                supernode_count += 1
+            elif nodes[feeder].status == JOINED:
+                last_joined, end = _join_root(nodes, rows.free, end, last_joined), NONE
+            elif absorption_count == len(absorptions):
                 return OUT_OF_ROOM
-            else:
-                _absorb(state, end, feeder, size)
+            else:  # Shortcut past the dead feeder: whatever enters it now enters the end.
+                record = absorptions[absorption_count]
+                record.dead, record.tail, record.via = feeder, nodes[end].tail, nodes[end].via
+                _merge_row(nodes, rows, end, feeder, ~absorption_count, size)
+                absorption_count += 1
     return dual
 
 
 @borrowing_kernel
-def _reset(state: State, penalty: Floats, root: int) -> None:
-    nodes, counts, size = state.supernodes, state.counts, len(penalty)
-    for node in range(2 * size):
-        nodes.status[node], nodes.leader[node], nodes.offset[node] = UNTOUCHED, node, 0.0
-        nodes.slot[node] = nodes.cycle[node] = NONE
-    for node in range(size):
-        nodes.penalty[node] = penalty[node]
-        state.rows.free[node] = size - 1 - node
-    nodes.status[root] = JOINED
-    counts.supernodes[0] = counts.free[0] = size
-    counts.path[0] = counts.joined[0] = counts.absorptions[0] = 0
+def _reset(nodes: Records, free: Ints32, penalty: Floats, root: int) -> None:
+    size = len(penalty)
+    for index in range(2 * size):
+        node = nodes[index]
+        node.status, node.leader, node.offset = UNTOUCHED, index, 0.0
+        node.penalty = penalty[index] if index < size else 0.0
+        node.slot = node.feeds = node.cycle = node.next_joined = NONE
+    for height in range(size + 1):
+        free[height] = size - height
+    nodes[root].status = JOINED
 
 
 @borrowing_kernel
-def _raise_dual(state: State, end: int, size: int) -> float:
+def _raise_dual(nodes: Records, rows: Rows, end: int, size: int) -> float:
     """Subtract θ from the row and the penalty, so that an entry is tight or the supernode dies."""
-    nodes, rows = state.supernodes, state.rows
-    slot = nodes.slot[end]
-    row = rows.entering[end] if slot == NONE else rows.cost[slot]
-    tail = _least_entry(row[:size].view(np.uint64), end if slot == NONE else size)
+    node = nodes[end]
+    row = rows.entering[end] if node.slot == NONE else rows.cost[node.slot]
+    tail = _least_entry(row[:size].view(np.uint64), end if node.slot == NONE else size)
     least = math.inf if tail == NONE else row[tail]
-    theta = float(least - nodes.offset[end])
-    if nodes.penalty[end] <= theta:
-        nodes.status[end] = DEAD
-        nodes.offset[end] = min(least, nodes.offset[end] + nodes.penalty[end])
-        return float(nodes.penalty[end])
-    nodes.offset[end] = least
-    nodes.penalty[end] -= theta
-    nodes.tail[end] = tail
-    nodes.via[end] = end if slot == NONE else rows.via[slot, tail]
+    theta = float(least - node.offset)
+    if node.penalty <= theta:
+        node.status, node.offset = DEAD, min(least, node.offset + node.penalty)
+        return float(node.penalty)
+    node.status, node.offset, node.tail = ON_PATH, least, tail
+    node.via = end if node.slot == NONE else rows.via[node.slot, tail]
+    node.penalty -= theta
     return theta
 
 
@@ -105,97 +109,70 @@ def _least_entry(bits: Bits, skipped: int) -> int:
 
 
 @borrowing_kernel
-def _outermost(nodes: Supernodes, node: int) -> int:
-    leader = nodes.leader
-    while leader[node] != node:
-        leader[node] = leader[leader[node]]
-        node = leader[node]
+def _outermost(nodes: Records, node: int) -> int:
+    while nodes[node].leader != node:
+        nodes[node].leader = nodes[nodes[node].leader].leader
+        node = nodes[node].leader
     return node
 
 
 @borrowing_kernel
-def _extend_path(state: State, supernode: int) -> None:
-    state.supernodes.status[supernode] = ON_PATH
-    state.supernodes.path[state.counts.path[0]] = supernode
-    state.counts.path[0] += 1
+def _join_root(nodes: Records, free: Ints32, end: int, last_joined: int) -> int:
+    """Join the whole path, from its end back; return the supernode that joined last."""
+    while end != NONE:
+        nodes[end].status = JOINED
+        nodes[last_joined].next_joined = end
+        last_joined = end
+        _release_row(free, nodes[end].slot)
+        end = nodes[end].feeds
+    return last_joined
 
 
 @borrowing_kernel
-def _join_root(state: State) -> None:
-    nodes, counts = state.supernodes, state.counts
-    while counts.path[0]:
-        counts.path[0] -= 1
-        supernode = nodes.path[counts.path[0]]
-        nodes.status[supernode] = JOINED
-        nodes.joined[counts.joined[0]] = supernode
-        counts.joined[0] += 1
-        _release_row(state, supernode)
+def _contract_cycle(
+    nodes: Records, rows: Rows, end: int, first: int, cycle: int, size: int
+) -> None:
+    """Replace the path from `first` to `end` by `cycle`: least of the rows, sum of penalties."""
+    member = end
+    while True:
+        nodes[member].cycle = nodes[member].leader = cycle
+        nodes[cycle].penalty += nodes[member].penalty
+        if member == first:
+            break
+        member = nodes[member].feeds
+        _merge_row(nodes, rows, end, member, member, size)
+        _release_row(rows.free, nodes[member].slot)
+    nodes[cycle].slot, nodes[cycle].feeds = nodes[end].slot, nodes[first].feeds
+    nodes[first].feeds = end
 
 
 @borrowing_kernel
-def _contract_cycle(state: State, first: int, size: int) -> None:
-    """Replace the path from `first` on by one supernode: least of the rows, sum of penalties."""
-    nodes, counts = state.supernodes, state.counts
-    cycle = counts.supernodes[0]
-    counts.supernodes[0] += 1
-    last = nodes.path[counts.path[0] - 1]
-    _store_row(state, last, size)
-    nodes.slot[cycle], nodes.offset[cycle] = nodes.slot[last], nodes.offset[last]
-    nodes.penalty[cycle] = 0.0
-    member = NONE
-    while member != first:
-        counts.path[0] -= 1
-        member = nodes.path[counts.path[0]]
-        nodes.cycle[member] = nodes.leader[member] = cycle
-        nodes.feeds[member] = last if member == first else nodes.path[counts.path[0] - 1]
-        nodes.penalty[cycle] += nodes.penalty[member]
-        if member != last:
-            _merge_row(state, cycle, member, member, size)
-            _release_row(state, member)
-    _extend_path(state, cycle)
+def _release_row(free: Ints32, slot: int) -> None:
+    if slot != NONE:
+        free[0] += 1
+        free[free[0]] = slot
 
 
 @borrowing_kernel
-def _absorb(state: State, end: int, dead: int, size: int) -> None:
-    """Shortcut past `dead`: whatever enters it now enters `end`. Others can still absorb it."""
-    nodes, absorptions = state.supernodes, state.absorptions
-    absorption = state.counts.absorptions[0]
-    state.counts.absorptions[0] += 1
-    absorptions.dead[absorption] = dead
-    absorptions.tail[absorption], absorptions.via[absorption] = nodes.tail[end], nodes.via[end]
-    _store_row(state, end, size)
-    _merge_row(state, end, dead, ~absorption, size)
-
-
-@borrowing_kernel
-def _store_row(state: State, supernode: int, size: int) -> None:
-    """Copy a node's own costs into the pool, unless the supernode has a row there already."""
-    nodes, rows = state.supernodes, state.rows
-    if nodes.slot[supernode] != NONE:
-        return
-    state.counts.free[0] -= 1
-    slot = nodes.slot[supernode] = rows.free[state.counts.free[0]]
-    own, cost, via = rows.entering[supernode], rows.cost[slot], rows.via[slot]
+def _store_row(nodes: Records, rows: Rows, node: int, size: int) -> None:
+    """Copy a node's own costs into the pool."""
+    slot = nodes[node].slot = rows.free[rows.free[0]]
+    rows.free[0] -= 1
+    own, cost, via = rows.entering[node], rows.cost[slot], rows.via[slot]
     for tail in range(size):
-        cost[tail], via[tail] = own[tail], supernode
-    cost[supernode] = -math.inf
+        cost[tail], via[tail] = own[tail], node
+    cost[node] = -math.inf
 
 
 @borrowing_kernel
-def _release_row(state: State, supernode: int) -> None:
-    if state.supernodes.slot[supernode] != NONE:
-        state.rows.free[state.counts.free[0]] = state.supernodes.slot[supernode]
-        state.counts.free[0] += 1
-
-
-@borrowing_kernel
-def _merge_row(state: State, kept: int, other: int, how: int, size: int) -> None:
+def _merge_row(nodes: Records, rows: Rows, kept: int, other: int, how: int, size: int) -> None:
     """Take the lesser entries of `other`, by `how`; a cycle's stored member passes on its vias."""
-    nodes, rows = state.supernodes, state.rows
-    slot, other_slot = nodes.slot[kept], nodes.slot[other]
+    if nodes[kept].slot == NONE:
+        _store_row(nodes, rows, kept, size)
+    slot, other_slot = nodes[kept].slot, nodes[other].slot
     cost, via = rows.cost[slot], rows.via[slot]
     other_cost = rows.entering[other] if other_slot == NONE else rows.cost[other_slot]
-    offset, other_offset = nodes.offset[kept], nodes.offset[other]
+    offset, other_offset = nodes[kept].offset, nodes[other].offset
     # Each loop is simple enough to compile to vector instructions.
     if how >= 0 and other_slot != NONE:
         other_via = rows.via[other_slot]
@@ -210,4 +187,4 @@ def _merge_row(state: State, kept: int, other: int, how: int, size: int) -> None
         cost[tail] = min(cost[tail] - offset, other_cost[tail] - other_offset)
     if other_slot == NONE:
         cost[other] = -math.inf
-    nodes.offset[kept] = 0.0
+    nodes[kept].offset = 0.0

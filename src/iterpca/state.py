@@ -5,30 +5,32 @@ holds, for every tail u, the reduced cost of entering it from u. Beside each ent
 how: the head h ≥ 0 of the arc u → h, or ~e for a chain through the dead supernode of absorption e.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from _minlatency.arrays import Floats, Ints, Ints32
+from _minlatency.arrays import Floats, Ints32
 
-UNTOUCHED, ON_PATH, DEAD, JOINED = range(4)
+UNTOUCHED, ON_PATH, DEAD, JOINED, ENTERED = range(5)
 NONE = -1
 
+# Records, not an array for each field: kernels that pass few arrays compile much sooner.
+Records: TypeAlias = np.recarray[Any, Any]
 
-class Supernodes(NamedTuple):
-    """One entry for each supernode."""
-
-    status: Ints
-    penalty: Floats  # What is left of it.
-    offset: Floats  # Still to be subtracted from every entry of the row.
-    slot: Ints  # Where the row is stored; NONE while it is still the node's own costs.
-    tail: Ints  # The tail of the tight entry by which it is connected ...
-    via: Ints  # ... and that entry's via.
-    cycle: Ints  # The supernode into which it was contracted, or NONE.
-    feeds: Ints  # The next supernode round that cycle: its tail lies in this one.
-    leader: Ints  # Union-find links towards the outermost supernode.
-    path: Ints  # A stack: the tail of each supernode on it lies in the next.
-    joined: Ints  # The outermost supernodes, in the order in which they joined the root.
+_SUPERNODE = [
+    ("status", np.int64),
+    ("penalty", np.float64),  # What is left of it.
+    ("offset", np.float64),  # Still to be subtracted from every entry of the row.
+    ("slot", np.int64),  # Where the row is stored; NONE while it is still the node's own costs.
+    ("tail", np.int64),  # The tail of the tight entry by which it is connected ...
+    ("via", np.int64),  # ... and that entry's via.
+    ("feeds", np.int64),  # The supernode whose tail lies in this one, on the path or in a cycle.
+    ("cycle", np.int64),  # The supernode into which it was contracted, or NONE.
+    ("leader", np.int64),  # A union-find link towards the outermost supernode.
+    ("next_joined", np.int64),  # The outermost supernode that joined the root after this one.
+]
+# A supernode that was reached from `tail`, by `via`, took over the row of `dead`.
+_ABSORPTION = [("dead", np.int64), ("tail", np.int64), ("via", np.int64)]
 
 
 class Rows(NamedTuple):
@@ -37,47 +39,23 @@ class Rows(NamedTuple):
     entering: Floats  # entering[v, u] is the cost of the arc u → v.
     cost: Floats  # -inf masks a tail that no longer counts; taking minima keeps the mask.
     via: Ints32
-    free: Ints  # A stack of unused slots.
-
-
-class Absorptions(NamedTuple):
-    """Absorption e: a supernode reached from `tail[e]`, by `via[e]`, took the row of `dead[e]`."""
-
-    dead: Ints
-    tail: Ints
-    via: Ints
-
-
-class Counts(NamedTuple):
-    """How much of each growing array is in use; each is an array of one entry."""
-
-    supernodes: Ints
-    path: Ints
-    joined: Ints
-    free: Ints
-    absorptions: Ints
+    free: Ints32  # free[0] counts the unused slots, which follow it as a stack.
 
 
 class State(NamedTuple):
     """Everything that one run needs."""
 
-    supernodes: Supernodes
+    nodes: Records
     rows: Rows
-    absorptions: Absorptions
-    counts: Counts
+    absorptions: Records
 
 
 def allocate(entering: Floats, absorption_room: int) -> State:
     """Make room for runs on these costs."""
     size = len(entering)
-    floats = ("penalty", "offset")
-    supernodes = [
-        np.empty(2 * size, float if f in floats else np.int64) for f in Supernodes._fields
-    ]
-    pool = np.empty((size, size)), np.empty((size, size), np.int32), np.empty(size, np.int64)
-    return State(
-        Supernodes(*supernodes),
-        Rows(entering, *pool),
-        Absorptions(*(np.empty(absorption_room, np.int64) for _ in Absorptions._fields)),
-        Counts(*(np.zeros(1, np.int64) for _ in Counts._fields)),
+    pool = np.empty((size, size)), np.empty((size, size), np.int32), np.empty(size + 1, np.int32)
+    nodes, absorptions = (
+        np.recarray(2 * size, _SUPERNODE),
+        np.recarray(absorption_room, _ABSORPTION),
     )
+    return State(nodes, Rows(entering, *pool), absorptions)
