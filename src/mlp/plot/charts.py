@@ -103,12 +103,15 @@ def plot_envelope(envelope: "Envelope", a: float | None = None, ax: "Axes | None
     marker = "o" if len(points) <= _MOST_MARKED_CORNERS else ""
     (hull,) = ax.plot(covered, length, color=BLUE, marker=marker, ms=3.5, zorder=3)
     (stairs,) = ax.step(*steps, "o-", where="pre", color=ORANGE, ms=9, mfc="white", mew=1.8)
-    title = f"Lower {envelope.kind} envelope: latency ≥ {rounded(envelope.lower_bound)}"
+    title = (
+        f"{envelope.kind.title()} envelope: one vehicle's latency ≥ {rounded(envelope.lower_bound)}"
+    )
     style_chart(ax, title, "weight covered", f"length of the {envelope.kind}")
     entries = [
         (hull, f"envelope, {len(points):,} corners"),
         (stairs, f"concatenation for a = {a:.3g}, cost {rounded(chosen.cost)}"),
     ]
+    ax.set_ylim(top=1.25 * length.max() or 1)  # Room for the legend above the last step.
     add_legend(ax, entries, loc="upper left")
     return ax
 

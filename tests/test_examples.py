@@ -1,0 +1,98 @@
+"""Run every example in an empty folder, and check what it prints."""
+
+import re
+import runpy
+from pathlib import Path
+
+import pytest
+from matplotlib import pyplot
+
+EXAMPLES = Path(__file__).parents[1] / "examples"
+CHECKS = {}
+
+
+def checks(name):
+    return lambda check: CHECKS.setdefault(name, check)
+
+
+def numbers(pattern, text):
+    """Return the number at the {} of each match; there must be one."""
+    found = re.findall(pattern.replace("{}", r"(\d[\d,]*\.?\d*)"), text)
+    assert found, f"no {pattern!r} in:\n{text}"
+    return [float(number.replace(",", "")) for number in found]
+
+
+def assert_bounds_hold(text):
+    latencies, bounds = numbers("(?i)latency +{}", text), numbers("lower bound +{}", text)
+    assert len(latencies) == len(bounds)
+    assert all(0 < bound <= latency for bound, latency in zip(bounds, latencies, strict=True))
+
+
+@checks("route_a_network")
+def three_crews_get_an_itinerary_and_a_picture(text):
+    assert_bounds_hold(text)
+    assert numbers("route {} +substation ->", text) == [1, 2, 3]
+    assert Path("feeder.png").read_bytes().startswith(b"\x89PNG")
+    assert "p60" in Path("feeder.csv").read_text(encoding="utf-8")
+
+
+@checks("compare_methods")
+def strolls_give_the_better_ratio_and_bound(text):
+    assert numbers("archer-blasiak .*% +{}", text) == [3.034]
+    assert numbers("post-swamy .*% +{}", text)[0] == pytest.approx(3.591, abs=2e-3)
+    by_strolls, by_iterpca = numbers("corners, bound {}", text)
+    assert by_iterpca < by_strolls <= numbers(r"\nauto +{}", text)[0]
+
+
+@checks("verify_rho")
+def every_claim_holds(text):
+    values = [*numbers(r"LP_\d+ = {}", text), *numbers(r"\) = {}\n", text)]
+    assert values == sorted(values)
+    assert values[-1] == pytest.approx(3.033956487523551)
+    assert re.search(r"^(\d+) of \1 claims hold", text, re.MULTILINE)
+
+
+@checks("storm_repair")
+def four_crews_replan_and_repair_everything(text):
+    assert_bounds_hold(text)
+    starts = re.findall(r"route \d +(\w+)", text)
+    assert starts[:4] == ["substation", "substation", "p49", "p49"]
+    assert len(starts) == 8
+    assert starts[4:] != starts[:4]
+    assert numbers("All {} spots", text) == [16]
+    assert "approximation" in text
+    estimate, outage = numbers("{} customer-minutes", text)
+    assert 0 < outage <= estimate
+
+
+@checks("deliveries")
+def vans_reach_every_address_and_keep_to_one_way_streets(text):
+    assert_bounds_hold(text)
+    assert "no way back: Toll booth\n" in text
+    assert len(set(re.findall(r"min  (.*)", text))) == 11
+    eastwards = [int(a) < int(b) for a, b in re.findall(r"Alder & (\d)(?= > Alder & (\d))", text)]
+    assert set(eastwards) == {True}
+
+
+@checks("meshed_network")
+def small_treewidth_gives_the_better_ratio(text):
+    assert_bounds_hold(text)
+    assert numbers("guarantee {}", text) == pytest.approx([3.034, 3.591], abs=2e-3)
+
+
+@pytest.mark.parametrize("script", sorted(EXAMPLES.glob("*.py")), ids=lambda script: script.stem)
+def test_example(script, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("sys.argv", [str(script)])
+    runpy.run_path(str(script), run_name="__main__")
+    pyplot.close("all")
+    text = capsys.readouterr().out
+    assert re.search(r"\d", text), "an example prints a result"
+    if script.stem in CHECKS:
+        CHECKS[script.stem](text)
+
+
+def test_the_feeder_is_what_its_script_makes(tmp_path):
+    runpy.run_path(str(EXAMPLES / "data" / "make_feeder.py"))["main"](tmp_path)
+    for name in ("feeder.edges.csv", "feeder.nodes.csv"):
+        assert (tmp_path / name).read_text() == (EXAMPLES / "data" / name).read_text()
