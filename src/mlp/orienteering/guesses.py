@@ -17,8 +17,9 @@ from _minlatency.arrays import Ints, as_floats
 from mlp.approx.penalty_search import Probe
 from mlp.numerics import rounding_margin
 from mlp.orienteering.model import Incumbent
+from mlp.orienteering.shortcuts import round_tree
 from mlp.orienteering.shortest import shortest_ways
-from mlp.orienteering.trees import Grove, TreeSearch, best_stretch, unfold
+from mlp.orienteering.trees import Grove, TreeSearch
 
 ROOTED_RATIO, CYCLE_RATIO, POINT_TO_POINT_RATIO = 3, 4, 6
 _CHECKPOINTS = 12  # How often all the remaining guesses are bounded together.
@@ -99,7 +100,7 @@ class Guesses:
         self._hints = [_best_penalty(search.probes, length) for search, length in guess.targets]
         for search in dict.fromkeys(search for search, _ in guess.targets):
             for probe in _distinct(search.probes):
-                self._incumbent.offer(best_stretch(self._question, unfold(probe.shape, guess.site)))
+                round_tree(self._incumbent, probe.shape, guess.site)
                 yield
 
     def _runs(self, guess: Guess) -> Iterator[None]:

@@ -134,20 +134,26 @@ def bin_search_pca(
     return search.mix(length), search.reward_bound(question.loosened(length))
 
 
+def hang(tree: Tree, lengths: Floats) -> RootedTree:
+    """Number a tree's sites in preorder, given the length of each arc."""
+    size = int(tree.heads.max(initial=tree.root)) + 1
+    hung = root_tree(size, tree.tails, tree.heads, lengths, tree.root)
+    assert isinstance(hung, RootedTree)
+    return hung
+
+
 def unfold(tree: Tree, last: int | None = None) -> Ints:
     """List a tree's sites in preorder, the branch to `last` last, and `last` itself at the end.
 
     In a symmetric metric this path is at most ``2 × tree.length − distance(root, last)`` long.
     Without `last`, or if it is the root, this is a plain preorder.
     """
-    size = int(tree.heads.max(initial=tree.root)) + 1
-    hung = root_tree(size, tree.tails, tree.heads, np.zeros(len(tree.heads)), tree.root)
-    assert isinstance(hung, RootedTree)
+    hung = hang(tree, np.zeros(len(tree.heads)))
     if last is None or last == tree.root:
         return hung.node
     stage = np.zeros(len(hung.node), np.int64)
     _count_trunk_ancestors(hung.parent, int(hung.place[last]), stage)
-    stage[hung.place[last]] = size + 1
+    stage[hung.place[last]] = len(stage) + 1
     return hung.node[np.argsort(stage, kind="stable")]
 
 

@@ -28,8 +28,9 @@ def checked(trip, method):
     optimum = trip.optimum()
     try:
         result = mlp.orienteering.solve(trip.instance(), method=method, **trip.options())
-    except mlp.InputError as error:
-        assert optimum is None, error
+    except mlp.InputError:
+        if optimum is not None:
+            raise
         return None
     route = result.route
     cycle = trip.variant == "unrooted" or trip.end == 0

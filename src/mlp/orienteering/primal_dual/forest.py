@@ -40,7 +40,7 @@ def prune(family: Family, distance: Floats, weight: Floats, root: int | None) ->
 def _prune(
     family: Family, distance: Floats, root: int, needed: Bools, top: Ints, length: Floats
 ) -> None:
-    """Go down from the latest union. A set is `needed` if it holds the root or a kept edge's end."""
+    """Go down from the latest union. A `needed` set holds the root or a kept edge's end."""
     _mark(family, needed, root)
     for part in range(len(top) - 1, -1, -1):
         union, other = family.parent[part], family.sibling[part]

@@ -19,7 +19,13 @@ from mlp.orienteering.search.shorten import shorten
 from mlp.orienteering.search.state import Dice, Field, Tour, load, measure, uniform
 
 REWARD, LENGTH = range(2)
-P = np.array([0.4, 0.25, 0.2, 0.1, 12, 0.3, 1.0, 0.5, 0.5, 0.05, 16, 0.5])
+
+# A draw below the first adds a patch, then cuts a stretch, then cuts a patch; the rest swap.
+_ADD_PATCH, _CUT_STRETCH, _CUT_PATCH = 0.4, 0.65, 0.85
+_SMALL_KICK = 12  # The most sites that a kick moves, unless it is a large one.
+_LARGE_KICK_CHANCE = 0.06
+_DROP_STRETCH_CHANCE = 0.3
+_MOST_NOISE = 0.4  # An insertion may overrate rewards by up to this share.
 
 
 class Record(NamedTuple):
@@ -35,7 +41,6 @@ class Climate(NamedTuple):
 
     temperature: float
     price: float
-    P: Floats
 
 
 def new_record(size: int) -> Record:
@@ -56,8 +61,8 @@ def anneal(
 ) -> None:
     """Take `steps` steps from `tour`, which `current` holds a copy of."""
     for _ in range(steps):
-        _kick(field, tour, pool, dice, climate.P)
-        _repair(field, tour, pool, dice, climate.P)
+        _kick(field, tour, pool, dice)
+        _repair(field, tour, pool, dice)
         reward, length = 0.0, measure(field, tour)
         for place in range(tour.size[0]):
             reward += field.reward[tour.route[place]]
@@ -81,30 +86,30 @@ def _note(record: Record, tour: Tour, reward: float, length: float) -> None:
 
 
 @borrowing_kernel
-def _kick(field: Field, tour: Tour, pool: Pool, dice: Dice, P: Floats) -> None:
+def _kick(field: Field, tour: Tour, pool: Pool, dice: Dice) -> None:
+    """Force sites in, cut some out and fill up with others, or reorder the tour."""
     inner = tour.size[0] - 2
-    most = inner / 2 + 3 if uniform(dice) < P[3] else P[4]
+    most = inner / 2 + 3 if uniform(dice) < _LARGE_KICK_CHANCE else _SMALL_KICK
     count, kind = draw_size(dice, most), uniform(dice)
-    if kind < P[0] or not inner:
+    if kind < _ADD_PATCH or not inner:
         add_patch(field, tour, dice, count)
         return
-    kind -= P[0]
-    if kind < P[1]:
+    if kind < _CUT_STRETCH:
         cut_stretch(tour, dice, count, uniform(dice) < 0.5)
-    elif kind < P[1] + P[2]:
+    elif kind < _CUT_PATCH:
         cut_patch(field, tour, dice, 2 * count)
     else:
         swap_stretches(tour, dice)
         return
-    fill(field, tour, pool, dice, P[6] * uniform(dice))
+    fill(field, tour, pool, dice, _MOST_NOISE * uniform(dice))
 
 
 @borrowing_kernel
-def _repair(field: Field, tour: Tour, pool: Pool, dice: Dice, P: Floats) -> None:
+def _repair(field: Field, tour: Tour, pool: Pool, dice: Dice) -> None:
     """Shorten the tour, drop sites until it fits, and insert others until it is full."""
     shorten(field, tour)
     excess = measure(field, tour) - field.budget
-    if excess > 0 and uniform(dice) < P[5]:
+    if excess > 0 and uniform(dice) < _DROP_STRETCH_CHANCE:
         excess -= drop_stretch(field, tour, excess * uniform(dice), excess)
     while excess > 0:
         saving = drop_stretch(field, tour, field.tolerance, excess)
@@ -113,5 +118,5 @@ def _repair(field: Field, tour: Tour, pool: Pool, dice: Dice, P: Floats) -> None
         excess -= saving
     tour.pinned[:] = False
     shorten(field, tour)
-    while fill(field, tour, pool, dice, P[6] * uniform(dice)):
+    while fill(field, tour, pool, dice, _MOST_NOISE * uniform(dice)):
         shorten(field, tour)

@@ -1,4 +1,4 @@
-"""Choose a tour's sites: insert those that pay best for their detour, and drop those that pay worst."""
+"""Choose a tour's sites: insert those that pay best for their detour, and drop the worst."""
 
 from typing import NamedTuple
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from _minlatency.arrays import Ints
 from mlp.orienteering.model import Incumbent
-from mlp.orienteering.search.annealing import LENGTH, REWARD, Climate, P, anneal, new_record
+from mlp.orienteering.search.annealing import LENGTH, REWARD, Climate, anneal, new_record
 from mlp.orienteering.search.choose import new_pool
 from mlp.orienteering.search.state import load, new_dice, new_field, new_tour, touch
 from mlp.tasks import Clock
@@ -21,7 +21,10 @@ _WORK_PER_STEP = 3e-6
 _WORK_PER_SITE = 1e-7  # In each step.
 _SLICE_WORK = 4e-3
 _LEAST_SLICES = 8  # In a run, each at its own temperature.
+_LEAST_STEPS_PER_SITE = 40  # In a run of the first stage.
 _MOST_STAGES = 7
+_HOT, _COLD = 1.8, 0.15  # Temperatures, in mean rewards of a visited site.
+_PRICE = 0.5  # What spare length is worth, as a share of the best route's reward per length.
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +52,7 @@ class Tournament:
         """Spend `work` units, or with a clock that many seconds; yield after each slice."""
         self._clock = clock
         deadline = self._spent() + work
-        runs = work / (self._step_work * P[10] * self._question.size)
+        runs = work / (self._step_work * _LEAST_STEPS_PER_SITE * self._question.size)
         stages = max([1, *(s for s in range(1, _MOST_STAGES + 1) if s * 2 ** (s - 1) <= runs)])
         entrants = [self._entrant(self._incumbent.route)]
         entrants += [self._entrant(self._random_route()) for _ in range(2 ** (stages - 1) - 1)]
@@ -66,7 +69,7 @@ class Tournament:
         return self._counted if self._clock is None else self._clock.elapsed
 
     def _random_route(self) -> Ints:
-        """Return a route to a random site or two, which the first step then fills."""
+        """Return a route to up to three random sites, which the first step then fills."""
         question, random = self._question, self._random
         if not question.rooted:
             return np.full(2, random.integers(question.size))
@@ -124,5 +127,5 @@ class Tournament:
 
     def _climate(self, progress: float) -> Climate:
         reward, route = self._incumbent.reward, self._incumbent.route
-        temperature = reward / len(route) * P[8] * (P[9] / P[8]) ** progress
-        return Climate(temperature, P[7] * reward / (self._field.budget or 1.0), P)
+        temperature = reward / len(route) * _HOT * (_COLD / _HOT) ** progress
+        return Climate(temperature, _PRICE * reward / (self._field.budget or 1.0))

@@ -1,0 +1,100 @@
+"""Round a tree to routes, trying several of the paths that doubling and shortcutting allow.
+
+The proofs hold for any order of siblings and any choice among the passes through a site, and the
+routes differ by several per cent.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+
+from _minlatency.arrays import Bools, Floats, Ints
+from _minlatency.jit import borrowing_kernel
+from mlp.orienteering.model import Incumbent
+from mlp.orienteering.trees import Tree, best_stretch, hang, unfold
+
+_PROMISING = 0.93  # A tree gets further paths if its first comes this close to the best route.
+
+
+def round_tree(incumbent: Incumbent, tree: Tree, last: int | None) -> None:
+    """Offer the best stretch of the tree's path to `last` and, if that is promising, of others."""
+    question = incumbent.question
+    for index, path in enumerate(_paths(tree, question.distance, last)):
+        route = best_stretch(question, path)
+        incumbent.offer(route)
+        if index == 0 and question.collected(route) < _PROMISING * incumbent.reward:
+            return
+
+
+def _paths(tree: Tree, distance: Floats, last: int | None) -> Iterator[Ints]:
+    rising = np.argsort(distance[tree.tails, tree.heads], kind="stable")
+    one_way, other_way = (
+        replace(tree, tails=tree.tails[arcs], heads=tree.heads[arcs])
+        for arcs in (rising, rising[::-1])
+    )
+    yield unfold(one_way, last)
+    hung = hang(tree, distance[tree.tails, tree.heads])
+    ends = dict.fromkeys([last, int(hung.node[np.argmax(hung.depth)]), None])
+    for index, (ordered, end) in enumerate(product((one_way, other_way), ends)):
+        path = unfold(ordered, end)
+        if index:
+            yield path
+        yield cheapest_passes(tree, distance, path)
+
+
+def cheapest_passes(tree: Tree, distance: Floats, order: Ints) -> Ints:
+    """Walk along the tree through an unfolded `order`, and keep each site's cheapest pass."""
+    parent = np.full(len(distance), tree.root)
+    parent[tree.heads] = tree.tails
+    if len(children := np.flatnonzero(parent[order[1:]] == order[-1])):
+        order = np.insert(order, 1 + children[0], order[-1])  # The last site is passed early too.
+    walk = np.empty(2 * len(order), np.int64)
+    walk = walk[: _walk_along(order, parent, walk)]
+    passes = np.argsort(walk, kind="stable")
+    before, after = np.arange(-1, len(walk) - 1), np.arange(1, len(walk) + 1)
+    kept = np.ones(len(walk), np.bool_)
+    _keep_one_pass(distance, walk, passes, before, after, kept)
+    return walk[kept]
+
+
+@borrowing_kernel
+def _walk_along(order: Ints, parent: Ints, walk: Ints) -> int:
+    """Fill `walk` with the tree's own way through `order`; return its size."""
+    walk[0], size = order[0], 1
+    for site in order[1:]:
+        while walk[size - 1] != parent[site] and walk[size - 1] != site:
+            walk[size] = parent[walk[size - 1]]
+            size += 1
+        if walk[size - 1] != site:
+            walk[size] = site
+            size += 1
+    return size
+
+
+@borrowing_kernel
+def _keep_one_pass(
+    distance: Floats, walk: Ints, passes: Ints, before: Ints, after: Ints, kept: Bools
+) -> None:
+    """`passes` lists the walk's steps by site; `before` and `after` link those that are kept."""
+    held = passes[0]
+    for step in passes[1:]:
+        if walk[step] != walk[held]:
+            held = step
+            continue
+        if _detour(distance, walk, before, after, step) < _detour(
+            distance, walk, before, after, held
+        ):
+            held, step = step, held
+        kept[step] = False
+        before[after[step]], after[before[step]] = before[step], after[step]
+
+
+@borrowing_kernel
+def _detour(distance: Floats, walk: Ints, before: Ints, after: Ints, step: int) -> float:
+    """Return what a step adds; the two ends must stay, so theirs is −inf."""
+    if step == 0 or step == len(walk) - 1:
+        return -np.inf
+    tail, site, head = walk[before[step]], walk[step], walk[after[step]]
+    return float(distance[tail, site] + distance[site, head] - distance[tail, head])
