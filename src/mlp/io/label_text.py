@@ -10,7 +10,8 @@ from mlp.errors import InputError
 from mlp.io.source import unified
 from mlp.model.labels import Labels, plain
 
-_SHARED = -1
+_SHARED = -1  # In place of an index, for a spelling that several labels have.
+_ENCODER = json.JSONEncoder(ensure_ascii=False, sort_keys=True)
 
 
 def to_json(label: Hashable) -> Any:
@@ -29,7 +30,7 @@ def to_json(label: Hashable) -> Any:
 
 def json_text(value: Any) -> str:
     """Spell a JSON value in one way only."""
-    return encoded(json.dumps(value, ensure_ascii=False, sort_keys=True)).decode()
+    return encoded(_ENCODER.encode(value)).decode()
 
 
 def encoded(text: str) -> bytes:
