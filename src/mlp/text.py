@@ -1,5 +1,6 @@
 """Results as plain text for a terminal."""
 
+import math
 from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING
 
@@ -16,8 +17,8 @@ def figure(value: float) -> str:
 
 
 def ratio_text(guarantee: float | None) -> str:
-    """Write a guarantee, or that there is none."""
-    return "none" if guarantee is None else f"{guarantee:.4g}"
+    """Write a guarantee rounded up, so that it stays true, or that there is none."""
+    return "none" if guarantee is None else figure(math.ceil(guarantee * 10**4) / 10**4)
 
 
 def label_text(label: Hashable) -> str:

@@ -11,8 +11,6 @@ from mlp.problem import Problem, Routes
 from mlp.search.construction import first_routes
 from mlp.tasks import Best, Task
 
-_TREE_WORK_PER_PLACE = 2e-6
-
 
 def open_run(run: Run, initial: Routes | None) -> None:
     """Find first routes and a first bound, in near-linear time."""
@@ -27,14 +25,6 @@ def open_run(run: Run, initial: Routes | None) -> None:
     if best.routes is None or (tree is None and initial is not None):
         best.offer(first_routes(problem))
     best.certify(*quick_bound(problem))
-    if tree is None or run.should_stop():
-        return
-    if len(tree.parent) * _TREE_WORK_PER_PLACE > run.clock.remaining:
-        run.notes.append("the expanding-search bound was skipped for lack of time")
-        return
-    from mlp.bounds.expanding import expanding_search_bound
-
-    best.certify(expanding_search_bound(problem), "expanding search")
 
 
 def _serves_all(problem: Problem, routes: Routes) -> bool:
