@@ -38,6 +38,8 @@ _READ_OPTIONS: dict[str, dict[str, Any]] = {
     "rounding": {"choices": ["tsplib", "floor", "exact"], "help": "of distances between points"},
     "metric": {"choices": ["euclidean", "manhattan", "haversine"], "help": "for a table of points"},
     "directed": {"action": "store_true", "default": None, "help": "edges are one-way"},
+    "decimal": {"choices": [".", ","], "metavar": "MARK", "help": "where 1,234 is ambiguous"},
+    "encoding": {"metavar": "NAME", "help": "where it is not UTF-8, UTF-16 or Windows-1252"},
     "speed": {"metavar": "V", "type": number, "help": "travel time is length / V"},
     "unreachable": {"choices": ["error", "drop"], "help": "what to do with stops that are cut off"},
 }
@@ -52,9 +54,14 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
 
 
 def read_instance(arguments: argparse.Namespace) -> "mlp.Instance":
-    """Read FILE with the options that were given."""
+    """Read FILE with the options that were given, and check that --output suits it."""
     given = {name: getattr(arguments, name) for name in _READ_OPTIONS}
-    return mlp.read(arguments.file, **{k: value for k, value in given.items() if value is not None})
+    instance = mlp.read(arguments.file, **{k: v for k, v in given.items() if v is not None})
+    if arguments.output is not None:
+        from mlp.io.solutions import check_output_path
+
+        check_output_path(arguments.output, instance)
+    return instance
 
 
 def add_fleet_options(parser: argparse.ArgumentParser) -> None:
@@ -108,10 +115,6 @@ def check_destinations(arguments: argparse.Namespace) -> None:
     for path in filter(None, (arguments.output, arguments.plot)):
         if os.path.exists(path) and any(_same_file(path, other) for other in inputs):
             raise InputError(f"{path} is an input, and would be overwritten")
-    if arguments.output is not None:
-        from mlp.io.solutions import check_output_path
-
-        check_output_path(arguments.output)
     if arguments.plot is not None:
         from mlp.plot import check_plot_path
 
