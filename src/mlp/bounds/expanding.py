@@ -6,7 +6,7 @@ stop. So latency ≥ 2E − Σ weight × depth, where E is the cost of the best 
 
 import numpy as np
 
-from _minlatency.arrays import Floats, Ints
+from _minlatency.arrays import Floats, Ints, as_floats
 from _minlatency.jit import borrowing_kernel
 from mlp.bounds.horn import expanding_search
 from mlp.bounds.margins import operation_count
@@ -100,7 +100,7 @@ def _convex_curve(weight: Floats, time: Floats, coverage: Floats) -> Floats:
     before = np.maximum(after - 1, 0)
     span = weight[after] - weight[before]
     share = np.divide(coverage - weight[before], span, out=np.zeros(len(span)), where=span > 0)
-    return time[before] + share * (time[after] - time[before])
+    return as_floats(time[before] + share * (time[after] - time[before]))
 
 
 @borrowing_kernel

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from _minlatency.arrays import Floats, Ints, as_ints
+from _minlatency.arrays import Floats, Ints, as_floats, as_ints
 from mlp.networks.points import EXACT, FLOOR, GEO, HAVERSINE, NEAREST, PointNetwork
 
 # Distances on the sphere lose half their digits between close or opposite points.
@@ -89,4 +89,4 @@ def ways_through_points(network: PointNetwork, nodes: Ints, straight: Floats) ->
     # For the first `saving` values of m = 1, 2, …, the bound by savings is the larger.
     saving = np.searchsorted(entering + slack * np.arange(1, len(entering) + 1), straight)
     by_spacing = np.append(entering, np.inf)[saving]
-    return np.maximum(np.minimum(straight - slack * saving, by_spacing), 0.0)
+    return as_floats(np.maximum(np.minimum(straight - slack * saving, by_spacing), 0.0))

@@ -51,7 +51,8 @@ def new_layer(width: int, nodes: int) -> Layer:
 
 def keep_states(layer: Layer, states: Ints) -> None:
     """Keep only `states`, in that order."""
-    for column in layer[: Layer._fields.index("size")]:
+    numbers = layer.position, layer.digest, layer.cost, layer.bound, layer.memo
+    for column in (layer.waiting, *numbers, layer.origin, layer.served):
         column[: len(states)] = column[states]
     layer.size[0] = len(states)
     layer.slots.fill(-1)

@@ -14,7 +14,8 @@ from _minlatency.arrays import Floats, Ints
 from _minlatency.jit import borrowing_kernel
 from mlp.bounds.lagrangian.ascent import Ascent, first_multipliers
 from mlp.bounds.lagrangian.grid import choose_steps
-from mlp.bounds.lagrangian.layers import Labels, Layers
+from mlp.bounds.lagrangian.labels import Labels
+from mlp.bounds.lagrangian.layers import Layers
 from mlp.bounds.lagrangian.ledger import Ledger
 from mlp.bounds.lagrangian.relaxation import Costs, Relaxation
 from mlp.bounds.lagrangian.slices import Steps, in_slices
@@ -30,7 +31,7 @@ _FIRST_STRIDE = 0.15  # Of the latency per stop.
 _TOLERANCE = 0.04  # The ascent ends when it closes less of the gap than this.
 _MOVES_PER_SLICE = 500_000
 _MOVES_PER_NEW_STATE = 12  # Storing a state costs as much as pricing this many moves.
-_WORK_PER_MOVE = 8e-9
+_WORK_PER_MOVE = 10e-9
 
 
 class _Prices(NamedTuple):
@@ -95,8 +96,8 @@ def _ascend(relaxation: Relaxation, best: Best, grids: list[Ints]) -> Steps[Floa
     for step in grids:
         relaxation.regrid(step)
         stride = _FIRST_STRIDE * best.latency / relaxation.stop_count
-        ascent = Ascent(ledger, multipliers, stride)
-        top = yield from ascent.climb(Layers(relaxation).evaluate, _TOLERANCE)
+        layers = Layers(relaxation, relaxation.top_level)
+        top = yield from Ascent(ledger, multipliers, stride).climb(layers.evaluate, _TOLERANCE)
         multipliers = top.multipliers
         if best.solved:
             break
@@ -104,10 +105,10 @@ def _ascend(relaxation: Relaxation, best: Best, grids: list[Ints]) -> Steps[Floa
 
 
 def _program(relaxation: Relaxation, multipliers: Floats, latency: float) -> Steps[Program]:
-    layers = Layers(relaxation)
+    layers = Layers(relaxation, relaxation.top_level)
     yield from layers.evaluate(multipliers)
-    constant = relaxation.evaluation(multipliers, np.zeros(1), []).value
-    return _MatrixProgram(layers, constant - relaxation.margin(multipliers, latency))
+    constant = relaxation.evaluation(multipliers, np.zeros(1), [])
+    return _MatrixProgram(layers, constant.value - relaxation.margin(constant, latency))
 
 
 class _MatrixProgram(Program):

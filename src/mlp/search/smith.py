@@ -7,7 +7,7 @@ cut Horn's order into a few *rounds*, sweep the tree to and fro once for each, a
 
 import numpy as np
 
-from _minlatency.arrays import Floats, Ints
+from _minlatency.arrays import Floats, Ints, as_floats
 from _minlatency.jit import borrowing_kernel
 from mlp.bounds.skeleton import Skeleton, vehicle_skeleton
 from mlp.networks.ancestors import index_ancestors, tree_legs
@@ -61,7 +61,7 @@ def _working_times(available: Floats, work: float) -> Floats:
     """Share `work` so that all the vehicles that take part finish together."""
     waits = available - available.min()
     finish = ((work + np.cumsum(np.sort(waits))) / np.arange(1, len(waits) + 1)).min()
-    return np.maximum(finish - waits, 0.0) if finish > 0 else (waits == 0) * 1.0
+    return as_floats(np.maximum(finish - waits, 0.0) if finish > 0 else waits == 0)
 
 
 def _route(problem: Problem, skeleton: Skeleton) -> Ints:

@@ -51,7 +51,7 @@ def find_moves(trips: Trips, marked: Bools, side: int, moves: Moves, first: int,
         if anchor < around:
             _try_host(trips, moves, trip, anchor, side)
         if anchor and around:
-            _try_host(trips, moves, trip, np.int64(0), side)
+            _try_host(trips, moves, trip, trips.node[0], side)  # A literal 0 would compile anew.
 
 
 @borrowing_kernel
