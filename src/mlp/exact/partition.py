@@ -37,7 +37,7 @@ class Client(Protocol):
         """The cost from which partitions are of no interest. It is positive and never rises."""
 
     def certify(self, bound: float) -> None:
-        """Take a lower bound on the partitions that cost less than `cutoff`; inf if none is left."""
+        """Take a bound on the partitions that cost less than `cutoff`; inf if none is left."""
 
     def offer(self, names: Ints) -> None:
         """Take a partition. `cutoff` then falls to its cost, or below."""

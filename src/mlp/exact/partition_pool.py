@@ -34,7 +34,8 @@ class Pool:
     def in_cuts(self, triples: Ints) -> Bools:
         """Return the table [cut, route]: whether the route serves two of the cut's stops."""
         first, second, third = (self.serves[stops] for stops in triples.T)
-        return (first & second) | (third & (first | second))
+        two: Bools = (first & second) | (third & (first | second))
+        return two
 
     @property
     def is_partition(self) -> bool:

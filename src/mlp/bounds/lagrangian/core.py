@@ -6,17 +6,17 @@ from mlp.bounds.lagrangian.relaxation import Evaluation, Path
 from mlp.bounds.lagrangian.slices import Steps
 from mlp.bounds.lagrangian.sweeps import Sweeps
 
-_ARCS_PER_STOP = 100  # Added to the core by each pass over the whole graph,
+_ARCS_PER_STOP = 60  # Added to the core by each pass over the whole graph,
 _ARC_SHARE = 0.002  # or this share of its arcs, if that is more.
 _LARGE = 4  # A core pays if the graph is this many times larger.
-_STEPS_PER_PASS = 100
+_STEPS_PER_PASS = 130
 _MAX_PASSES = 20
 _CONFIRMED = 0.6  # The reach grows if the whole graph confirms this share of the core's gain.
 _REACH_GROWTH = 4.0
 # As shares of the gap:
 _FIRST_STRIDE = 0.02
 _FIRST_REACH = 0.1
-_TOLERANCE = 0.04  # What two spells must gain for the ascent to go on.
+_TOLERANCE = 0.1  # What two spells must gain for the ascent to go on.
 
 
 def ascend(ledger: Ledger, sweeps: Sweeps, top: Evaluation) -> Steps[tuple[Evaluation, list[Path]]]:

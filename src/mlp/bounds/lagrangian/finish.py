@@ -22,13 +22,6 @@ _SMALL = 50_000  # A listing of fewer tails is not worth solving if a larger sta
 _MAX_FAILURES = 4
 
 
-def finish_at_once(ledger: Ledger, sweeps: Sweeps, top: Evaluation, most: float) -> Steps[None]:
-    """Close the gap if that takes at most `most` tails. `sweeps` has just graded `top`."""
-    listing = yield from list_routes(sweeps, ledger.allowance(top), most)
-    if listing is not None and _fits(listing, ledger):
-        yield from _solve(listing, ledger)
-
-
 def finish_in_stages(ledger: Ledger, sweeps: Sweeps, top: Evaluation) -> Steps[None]:
     """Close as much of the gap as memory allows. `sweeps` has just graded `top`."""
     passed, failed, failures = 0.0, math.inf, 0  # Allowances that were listed, and too large.
@@ -60,7 +53,7 @@ def _solve(listing: Listing, ledger: Ledger) -> Steps[None]:
     names = np.arange(len(listing.cost))
     if relaxation.alone or not len(names):
         if len(names):
-            client.offer(listing.cost.argmin(keepdims=True))
+            client.offer(np.array([listing.cost.argmin()]))
         client.certify(math.inf)
         return
     from mlp.exact.partition import partition_task  # Loads HiGHS.

@@ -16,9 +16,10 @@ def blank_table(entries: int) -> Ints32:
 @borrowing_kernel
 def scramble(word: int) -> int:
     """Mix the bits of a word. Products wrap around."""
-    word = np.multiply(word ^ (word >> 31), _ODD_MULTIPLIER)
-    word = np.multiply(word ^ (word >> 29), _ODD_MULTIPLIER)
-    return word ^ (word >> 32)
+    mixed = np.int64(word)
+    mixed = np.multiply(mixed ^ (mixed >> 31), _ODD_MULTIPLIER)
+    mixed = np.multiply(mixed ^ (mixed >> 29), _ODD_MULTIPLIER)
+    return int(mixed ^ (mixed >> 32))
 
 
 @borrowing_kernel

@@ -32,7 +32,7 @@ def unset_labels(size: int) -> Labels:
 
 
 @borrowing_kernel
-def label_beside(labels: Labels, node: int, neighbour: int) -> float:
+def label_beside(labels: Labels, node: int | np.int32, neighbour: int) -> float:
     """Return the cheapest label at `node` that may be extended to the place `neighbour`."""
     index = np.uint32(node)  # Unsigned, to spare the test for negative indices.
     label: float = labels.second[index] if labels.via[index] == neighbour else labels.best[index]

@@ -117,7 +117,7 @@ def _trace(costs: Costs, tails: Labels, level: int, places: Ints) -> int:
     size, previous = 1, -1
     while True:
         here = places[size - 1]
-        following = np.int64(tails.via[level, here])
+        following = int(tails.via[level, here])
         level -= costs.step[here]
         if following == previous:
             least, rates = np.inf, (costs.low_rate[level], costs.high_rate[level])

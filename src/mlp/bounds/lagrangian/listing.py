@@ -46,7 +46,7 @@ class _Source(NamedTuple):
 class _Tails(NamedTuple):
     """Tails without repeated stops."""
 
-    first: Ints32  # Node u has the tails first[u] … first[u + 1] − 1.
+    first: Ints  # Node u has the tails first[u] … first[u + 1] − 1.
     table: Ints32  # Finds the cheapest tail of the current run by its key.
     served: Ints32  # [tail, word]: its set of stops.
     key: Ints  # A hash of that set.
@@ -93,8 +93,8 @@ class Listing:
         return np.array(places, np.int64)
 
 
-def list_routes(sweeps: Sweeps, allowance: float, most: float = np.inf) -> Steps[Listing | None]:
-    """List the routes within `allowance`; None if that takes more than `most` tails, or memory.
+def list_routes(sweeps: Sweeps, allowance: float) -> Steps[Listing | None]:
+    """List the routes within `allowance`; None if they do not fit in memory.
 
     The heads must be fresh from `eliminate`.
     """
@@ -110,7 +110,7 @@ def list_routes(sweeps: Sweeps, allowance: float, most: float = np.inf) -> Steps
         relaxation.stop_count,
         float(relaxation.problem.closed),
     )
-    tails = _blank_tails(len(graph.place), relaxation.stop_count, most)
+    tails = _blank_tails(len(graph.place), relaxation.stop_count)
     node = oldest = 0
     while node < len(graph.place):
         node, oldest, trials = _grow(source, tails, allowance, node, oldest)
@@ -122,11 +122,11 @@ def list_routes(sweeps: Sweeps, allowance: float, most: float = np.inf) -> Steps
     return Listing(int(tails.first[-1]), tails, whole[tails.priced[whole] < np.inf])
 
 
-def _blank_tails(node_count: int, stop_count: int, most: float) -> _Tails:
+def _blank_tails(node_count: int, stop_count: int) -> _Tails:
     words = -(-stop_count // _WORD)
-    size = int(min(most, _MAX_BYTES // (_BYTES_PER_TAIL + words * _WORD // 8)))
+    size = _MAX_BYTES // (_BYTES_PER_TAIL + words * _WORD // 8)
     return _Tails(
-        first=np.zeros(node_count + 1, np.int32),
+        first=np.zeros(node_count + 1, np.int64),
         table=blank_table(min(size, _MAX_RUN)),
         served=np.zeros((size, words), np.int32),
         key=np.zeros(size, np.int64),
@@ -153,7 +153,7 @@ def _grow(
     """
     graph, heads, trials = source.graph, source.heads, 0
     while node < len(graph.place) and trials < _TRIALS_PER_SLICE:
-        place, size = graph.place[node], np.int64(tails.first[node])
+        place, size = graph.place[node], tails.first[node]
         if node > 0 and not same_run(graph, node, node - 1):
             oldest = size
         room = min(len(tails.key), oldest + _MAX_RUN)
@@ -196,7 +196,7 @@ def _grow(
 def _extend(source: _Source, tails: _Tails, rest: int, place: int, new: int, oldest: int) -> bool:
     """Put `place` before the tail `rest`, as tail `new`; tell whether it is worth keeping."""
     cost = tails.cost[rest] + tails.rate[rest] * source.length[tails.place[rest], place]
-    key = tails.key[rest] ^ scramble(np.int64(place) + 1)
+    key = tails.key[rest] ^ scramble(place + 1)
     for word in range(tails.served.shape[1]):
         tails.served[new, word] = tails.served[rest, word]
     if place < source.stop_count:

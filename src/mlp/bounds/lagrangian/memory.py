@@ -19,7 +19,6 @@ from mlp.bounds.lagrangian.relaxation import Path
 Cycle = tuple[int, ...]  # The repeated stop, then the stops between its two visits.
 
 _BITS = 63
-_LENGTH_POWER = 2.0
 _SHORT_CYCLE = 6  # Remembered on every leg among its stops; a longer one on its own legs alone.
 
 
@@ -40,7 +39,7 @@ def frequent_cycles(paths: Iterable[Path]) -> list[Cycle]:
             if place in last_seen:
                 frequency[tuple(places[last_seen[place] : position])] += 1
             last_seen[place] = position
-    return sorted(frequency, key=lambda cycle: -frequency[cycle] / len(cycle) ** _LENGTH_POWER)
+    return sorted(frequency, key=lambda cycle: -frequency[cycle] / len(cycle) ** 2)
 
 
 @dataclass(frozen=True)

@@ -57,7 +57,7 @@ def merge(graph: Graph, grade: Bytes) -> Steps[Graph]:
 @borrowing_kernel
 def _hash_heads(graph: Graph, grade: Bytes, signature: Ints, begin: int, end: int) -> None:
     for node in range(end - 1, begin - 1, -1):
-        mark = scramble(signature[node] ^ scramble(np.int64(graph.place[node]) + 1))
+        mark = scramble(signature[node] ^ scramble(graph.place[node] + 1))
         for arc in range(graph.first[node], graph.first[node + 1]):
             if grade[arc] != DEAD:
                 successor = graph.successor[arc]

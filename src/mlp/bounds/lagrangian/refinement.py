@@ -9,7 +9,7 @@ import math
 from dataclasses import dataclass
 
 from mlp.bounds.lagrangian.core import ascend
-from mlp.bounds.lagrangian.finish import finish_at_once, finish_in_stages
+from mlp.bounds.lagrangian.finish import finish_in_stages
 from mlp.bounds.lagrangian.graph import ROOMY_ARCS, ROOMY_NODES, Graph
 from mlp.bounds.lagrangian.ledger import Ledger
 from mlp.bounds.lagrangian.memory import Cycle, Memory, frequent_cycles
@@ -20,12 +20,9 @@ from mlp.bounds.lagrangian.splitting import split
 from mlp.bounds.lagrangian.sweeps import Sweeps
 from mlp.bounds.lagrangian.windows import Window, choose_windows, close_outside
 
-_CYCLES_PER_STOP = 1.0  # Forbidden in one round.
+_CYCLES_PER_STOP = 1.5  # Forbidden in one round.
 _FEWER_CYCLES = 4  # If the graph would get too large, this many times fewer are tried.
-_STALLED = 0.08  # A round pays if it closes this share of the gap,
-_STALLED_WITH_LISTING = 0.08  # or this, where only a listing can close all of it.
-_SMALL_ARCS = 100_000  # On a graph this small, a listing is tried in every round,
-_TAILS_PER_ARC = 3  # with this much room.
+_STALLED = 0.08  # A round pays if it closes this share of the gap.
 _PATH_WORK = 0.3e-6  # For each place on the paths searched for cycles.
 
 
@@ -58,17 +55,13 @@ class Refinement:
             yield from self._compact()
         # With several vehicles or rounded weights, a gap is left even when no cycle is.
         needs_listing = not (relaxation.alone and relaxation.exact_grid)
-        worthwhile = _STALLED_WITH_LISTING if needs_listing else _STALLED
         earlier = -math.inf
         while (paths := (yield from self._ascend())) is not None:
             cycles = frequent_cycles(paths)
             yield _PATH_WORK * sum(len(path.places) for path in paths)
-            stalled = self._top.value - earlier < worthwhile * ledger.allowance(self._top)
-            _log(self, cycles)
+            stalled = self._top.value - earlier < _STALLED * ledger.allowance(self._top)
             if not cycles or (stalled and needs_listing):
                 yield from finish_in_stages(ledger, self._sweeps, self._top)
-            elif relaxation.alone and (arcs := self._sweeps.live_arcs) < _SMALL_ARCS:
-                yield from finish_at_once(ledger, self._sweeps, self._top, _TAILS_PER_ARC * arcs)
             earlier = self._top.value
             if stalled or not cycles or not (yield from self._forbid(cycles)):
                 return (yield from self._divide(paths))
@@ -131,7 +124,3 @@ class Refinement:
         windows = choose_windows(self._relaxation, paths, graph)
         bound = self._ledger.proved
         return [Branch(bound, graph, self._top, self._memory, window) for window in windows]
-
-
-def _log(*_):
-    pass

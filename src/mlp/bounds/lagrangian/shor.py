@@ -4,6 +4,8 @@ This is the form with an adaptive stride and a symmetric matrix. A step takes O(
 no BLAS, whose results can depend on its threads.
 """
 
+import math
+
 import numpy as np
 
 from _minlatency.arrays import Floats
@@ -78,7 +80,7 @@ def _turn(
             image[row] -= factor * overlap
             for column in range(size):
                 metric[row, column] -= factor * change_image[column]
-    rise = max(_dot(slope, image), 0.0) ** 0.5
+    rise = math.sqrt(max(_dot(slope, image), 0.0))
     for row in range(size):
         turned[0, row], turned[1, row] = slope[row], image[row]
         direction[row] = image[row] / rise if rise > 0 else 0.0

@@ -104,7 +104,7 @@ def _split_nodes(
         if oldest + _MAX_COPIES >= len(new.remembered):
             return -1, trials
         if graph.first[node] == graph.first[node + 1]:
-            tails.best[_add_copy(new, place, level, np.int64(0))] = 0.0
+            tails.best[_add_copy(new, place, level, old.relevant[node] & masks.bit[place])] = 0.0
         for arc in range(graph.first[node], graph.first[node + 1]):
             if old.grade[arc] == DEAD:
                 continue

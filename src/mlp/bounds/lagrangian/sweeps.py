@@ -33,7 +33,7 @@ class Grading(NamedTuple):
     """How promising each arc is."""
 
     grade: Bytes
-    count: Ints  # Of the arcs with each grade.
+    tally: Ints  # The number of arcs with each grade.
 
 
 class Sweeps:
@@ -46,7 +46,7 @@ class Sweeps:
         self.grading = Grading(
             np.ones(len(graph.successor), np.uint8), np.zeros(DEAD + 1, np.int64)
         )
-        self.grading.count[1] = len(graph.successor)
+        self.grading.tally[1] = len(graph.successor)
         departs = (graph.place >= relaxation.stop_count) & (graph.place < relaxation.first_home)
         self.departures = np.flatnonzero(departs)
         self._ranges = list(node_ranges(graph))
@@ -55,11 +55,11 @@ class Sweeps:
     @property
     def live_arcs(self) -> int:
         """The number of arcs not yet eliminated."""
-        return int(self.grading.count[:DEAD].sum())
+        return int(self.grading.tally[:DEAD].sum())
 
     def share_for(self, arcs: int) -> float:
         """Return the share of the last allowance under which about `arcs` arcs would stay live."""
-        grade = int(np.cumsum(self.grading.count[:DEAD]).searchsorted(arcs))
+        grade = int(np.cumsum(self.grading.tally[:DEAD]).searchsorted(arcs))
         return max(grade - 1, 1) / (DEAD - 1)
 
     def evaluate(self, multipliers: Floats) -> Steps[Evaluation]:
@@ -86,7 +86,7 @@ class Sweeps:
         self.heads = blank_labels(len(graph.place))
         kinds = graph.place[self.departures] - relaxation.stop_count
         self.heads.best[self.departures] = -evaluation.cheapest[kinds]
-        self.grading.count[:] = 0
+        self.grading.tally[:] = 0
         for begin, end, effort in reversed(self._ranges):
             _find_heads(
                 graph, relaxation.costs, self.tails, self.heads, allowance, self.grading, begin, end
@@ -95,9 +95,9 @@ class Sweeps:
 
     def pin_best(self, count: int) -> Steps[Graph]:
         """Pin about `count` more of the most promising arcs; return the graph of pinned arcs."""
-        ranked = np.cumsum(self.grading.count[PINNED + 1 : DEAD])
+        ranked = np.cumsum(self.grading.tally[PINNED + 1 : DEAD])
         worst = min(PINNED + 1 + int(ranked.searchsorted(count)), DEAD - 1)
-        graph, arcs = self.graph, int(self.grading.count[: worst + 1].sum())
+        graph, arcs = self.graph, int(self.grading.tally[: worst + 1].sum())
         part, filled = blank_graph(arcs + self.relaxation.place_count, arcs)
         new_index = np.empty(len(graph.place), np.int32)
         for begin, end, effort in self._ranges:
@@ -140,7 +140,7 @@ def _find_heads(
         heads.best[node] -= costs.prize[place]
         heads.second[node] -= costs.prize[place]
         for arc in range(graph.first[node], graph.first[node + 1]):
-            grade = np.int64(grading.grade[arc])
+            grade: int | np.int64 = np.int64(grading.grade[arc])
             if grade != DEAD:
                 successor = graph.successor[arc]
                 later = graph.place[successor]
@@ -157,7 +157,7 @@ def _find_heads(
                 else:
                     grade = np.int64(DEAD)
                 grading.grade[arc] = grade
-            grading.count[grade] += 1
+            grading.tally[grade] += 1
 
 
 @borrowing_kernel

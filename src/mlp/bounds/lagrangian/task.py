@@ -29,7 +29,7 @@ MAX_PROOF_STOPS = 150
 _MAX_PLACES = 1_500
 _EVALUATIONS_TO_FIRST_BOUND = 40
 _FIRST_STRIDE = 0.15  # As a share of the latency per stop.
-_TOLERANCE = 0.04  # The share of the gap that two spells must gain for the ascent to go on.
+_TOLERANCE = 0.1  # The share of the gap that two spells must gain for the ascent to go on.
 _HEADROOM = 1.5  # Routes are expected to be at most this much heavier than the best known.
 _LOW_SPELL = 30
 

@@ -59,7 +59,6 @@ def test_an_optimum_just_below_the_best_known_is_not_cut_off(case):
 @given(clustered_cases(st.just(1), weights=("unit", "tenths")), st.booleans())
 def test_splitting_and_branching_alone_find_the_optimum(case, branch_early):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(refinement, "_SMALL_ARCS", 0)
         patch.setattr(refinement, "_STALLED", 1e9 if branch_early else 0.0)
         patch.setattr(core, "_ARCS_PER_STOP", 2)
         assert_proves(case, optimum_by_subsets(case))
