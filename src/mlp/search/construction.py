@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from _minlatency.arrays import Floats, Ints, as_floats, as_ints
+from _minlatency.arrays import Bools, Floats, Ints, as_floats, as_ints
 from mlp.networks.graph import GraphNetwork
 from mlp.networks.points import PointNetwork
 from mlp.problem import Problem, Routes
@@ -31,7 +31,7 @@ def first_routes(problem: Problem, partial: Routes | None = None) -> Routes:
     elif affords_table(problem):
         routes = _insert_cheapest(problem, partial, missing)
     else:
-        routes = _weave(problem, partial, served)
+        routes = _append_fresh(problem, partial, served)
     return _made_feasible(problem, routes)
 
 
@@ -101,7 +101,7 @@ def _finite(lengths: Floats) -> Floats:
     return as_floats(np.where(np.isinf(lengths), 0.0, lengths))
 
 
-def _weave(problem: Problem, partial: Routes, served: np.ndarray) -> Routes:
+def _append_fresh(problem: Problem, partial: Routes, served: Bools) -> Routes:
     """Follow each partial route by the missing stops that fresh routes give its vehicle."""
     fresh = _fresh_routes(problem)
     return [

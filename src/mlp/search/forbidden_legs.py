@@ -5,8 +5,10 @@ ones the local search minimises the number of forbidden legs.
 """
 
 import math
+import sys
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 from scipy.sparse import csgraph, csr_array
@@ -16,7 +18,6 @@ from mlp.networks.matrix import MatrixNetwork
 from mlp.problem import Problem, Routes
 from mlp.search.annealing import Annealer
 from mlp.search.dead_ends import arrange_by_district
-from mlp.search.sizes import SLICE_WORK
 from mlp.search.subproblem import whole_problem
 from mlp.tasks import InfeasibleError
 
@@ -118,9 +119,7 @@ def _search(problem: Problem, allowed: Bools, routes: Routes) -> Routes:
     annealer = Annealer(layout, np.random.default_rng(0))
     sum(annealer.prepare())
     annealer.load(whole.order)
-    annealer.status["kicks_left"] = 2**62
-    for _ in range(_SEARCH_SLICES):
-        annealer.run(SLICE_WORK, _TEMPERATURE)
+    for _ in islice(annealer.kick(sys.maxsize, _TEMPERATURE, wide=True), _SEARCH_SLICES):
         if annealer.best_latency == 0:
             return whole.routes_of(annealer.best)
     paths = [relaxed.path(*pair) for pair in enumerate(whole.routes_of(annealer.best))]

@@ -1,4 +1,4 @@
-"""Greedy routes: whichever vehicle is free first goes on to the stop that costs least per weight."""
+"""Greedy routes: the vehicle that is free first goes to the stop that costs least per weight."""
 
 import heapq
 import math

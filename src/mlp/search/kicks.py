@@ -3,14 +3,19 @@
 import math
 from typing import NamedTuple
 
-from _minlatency.arrays import Floats, Ints
-from mlp.search.moves import FLIP_EARLY, FLIP_LATE, Move
-from mlp.search.neighbours import Neighbours
+from _minlatency.arrays import Ints
+from mlp.search.moves import FLIP_EARLY, FLIP_LATE, Move, is_tied
+from mlp.search.neighbours import LISTED, Neighbours
 from mlp.search.scan import stops_beyond, trade
-from mlp.search.stretches import Layout, Tour, inlined
+from mlp.search.stretches import Layout, Tour, at, inlined
 
 DICE_MODULUS = 2**31 - 1  # Park and Miller's generator, whose products fit in 64 bits.
 _DICE_MULTIPLIER = 48271
+_BRIDGE_PERCENT, _DETOUR_PERCENT = 15, 30  # The other kicks trade two neighbouring stretches.
+_MOST_STEPS = 6
+_LENGTH_SCALES = 8  # A traded stretch has up to 1, 2, 4, … or 128 stops.
+_LONGEST_DETOUR = 4  # Stops.
+_PASSING_SPAN, _PASSING_GAP = 64, 5  # Places: how many are tried, and how far off they must be.
 
 
 class Dice(NamedTuple):
@@ -27,45 +32,88 @@ def draw(dice: Dice, count: int) -> int:
 
 
 @inlined
-def _wander(neighbours: Neighbours, dice: Dice, visit: int, steps: int) -> int:
-    """Walk at random along the neighbour lists."""
-    for _ in range(steps):
-        side, rank = divmod(draw(dice, 2 * neighbours.stop.shape[2]), neighbours.stop.shape[2])
+def draw_exponential(dice: Dice) -> float:
+    """Return a positive number with mean 1."""
+    return -math.log((1 + draw(dice, DICE_MODULUS)) / DICE_MODULUS)
+
+
+@inlined
+def _wander(neighbours: Neighbours, dice: Dice, visit: int) -> int:
+    """Take a few random steps along the neighbour lists."""
+    for _ in range(1 + draw(dice, _MOST_STEPS)):
+        side, rank = draw(dice, 2), draw(dice, LISTED)
         if neighbours.distance[side, visit, rank] < math.inf:
             visit = neighbours.stop[side, visit, rank]
     return visit
 
 
 @inlined
-def random_move(
-    layout: Layout, tour: Tour, neighbours: Neighbours, dice: Dice, stop: int, P: Floats
-) -> Move:
-    """Draw a move near `stop`. It may be unsound."""
-    here = tour.place[stop]
-    if draw(dice, 100) < P[4]:
-        # double bridge
-        a = b = c = d = here + draw(dice, 2)
-        for _ in range(3):
-            stop = _wander(neighbours, dice, stop, 1 + draw(dice, int(P[5])))
-            a, b, c, d = b, c, d, tour.place[stop] + draw(dice, 2)
-        a, b, c, d = min(a, b), max(a, b), min(c, d), max(c, d)
-        a, c, b, d = min(a, c), max(a, c), min(b, d), max(b, d)
-        return Move(a, min(b, c), max(b, c), d, draw(dice, int(P[9])))
-    other = _wander(neighbours, dice, stop, 1 + draw(dice, int(P[5])))
-    if draw(dice, 100) < P[7]:
-        other = draw(dice, len(tour.visit))
-    there = tour.place[other]
-    side, other_side = divmod(draw(dice, 4), 2)
-    longest = 1 << draw(dice, int(P[6]))
-    count = min(1 + draw(dice, longest), stops_beyond(tour, here, 1 - side) + 1)
-    other_count = min(draw(dice, longest + 1), stops_beyond(tour, there, other_side))
-    return trade(here, side, count, there, other_side, other_count)
+def _passing(layout: Layout, tour: Tour, dice: Dice, stop: int) -> int:
+    """Return the cut, in a random run of the tour, from which the detour to `stop` is least.
+
+    Late legs are long, so they pass by stops that are no neighbours of their ends.
+    """
+    size, here = len(tour.visit), tour.place[stop]
+    span = min(_PASSING_SPAN, 1 + size // 3)
+    begin = 1 + draw(dice, size - 1)
+    best, least = begin, math.inf
+    for cut in range(begin, min(begin + span, size)):
+        source, target = at(tour.visit[at(cut - 1)]), at(tour.visit[at(cut)])
+        detour = layout.travel[at(stop), source] + layout.travel[at(stop), target]
+        detour -= tour.time[at(cut)] - tour.time[at(cut - 1)]
+        if detour < least and abs(cut - here) > _PASSING_GAP:
+            best, least = cut, detour
+    return best
+
+
+@inlined
+def _double_bridge(tour: Tour, neighbours: Neighbours, dice: Dice, stop: int) -> Move:
+    """Cut beside each of four stops on a random walk."""
+    a = b = c = d = tour.place[stop] + draw(dice, 2)
+    for _ in range(3):
+        stop = _wander(neighbours, dice, stop)
+        a, b, c, d = b, c, d, tour.place[stop] + draw(dice, 2)
+    a, b, c, d = min(a, b), max(a, b), min(c, d), max(c, d)
+    a, c, b, d = min(a, c), max(a, c), min(b, d), max(b, d)
+    return Move(a, min(b, c), max(b, c), d, draw(dice, (FLIP_EARLY | FLIP_LATE) + 1))
+
+
+@inlined
+def _loosened(layout: Layout, tour: Tour, cut: int) -> int:
+    return cut + (0 < cut < len(tour.visit) and is_tied(layout, tour, cut))
+
+
+@inlined
+def random_move(layout: Layout, tour: Tour, neighbours: Neighbours, dice: Dice, stop: int) -> Move:
+    """Draw a double bridge, a detour or a trade near `stop`. It cuts no tie, but may be unsound."""
+    kind, here = draw(dice, 100), tour.place[stop]
+    if kind < _BRIDGE_PERCENT:
+        move = _double_bridge(tour, neighbours, dice, stop)
+    else:
+        side, other_side = draw(dice, 2), draw(dice, 2)
+        longest = 1 << draw(dice, _LENGTH_SCALES)
+        count, other_count = 1 + draw(dice, longest), draw(dice, longest + 1)
+        if kind < _BRIDGE_PERCENT + _DETOUR_PERCENT:
+            there = _passing(layout, tour, dice, stop) - other_side
+            count, other_count = 1 + draw(dice, _LONGEST_DETOUR), 0
+        else:
+            there = tour.place[_wander(neighbours, dice, stop)]
+        count = min(count, stops_beyond(tour, here, 1 - side) + 1)
+        other_count = min(other_count, stops_beyond(tour, there, other_side))
+        move = trade(here, side, count, there, other_side, other_count)
+    return Move(
+        _loosened(layout, tour, move.early_begin),
+        _loosened(layout, tour, move.early_end),
+        _loosened(layout, tour, move.late_begin),
+        _loosened(layout, tour, move.late_end),
+        move.shape,
+    )
 
 
 @inlined
 def is_sound(tour: Tour, move: Move) -> bool:
     """Tell whether the cuts are in order and each stretch holds only stops of one route."""
     a, b, c, d, _ = move
-    if not 0 < a <= b <= c <= d < len(tour.visit) or (b == c and (a == b or c == d)):
+    if not 0 < a <= b <= c <= d < len(tour.visit) or (a == b and c == d):
         return False
-    return bool(tour.end[a - 1] == tour.end[b] and tour.end[c - 1] == tour.end[d] and b - a + d - c)
+    return bool(tour.end[a - 1] == tour.end[b] and tour.end[c - 1] == tour.end[d])

@@ -9,6 +9,8 @@ from _minlatency.arrays import Floats, Ints
 from _minlatency.jit import borrowing_kernel
 from mlp.search.stretches import Layout, at, inlined
 
+LISTED = 8
+_NEAREST = 4
 BEFORE, AFTER = 0, 1  # The sides of a visit. The leg on side s of place p is cut p + s.
 
 
@@ -19,9 +21,9 @@ class Neighbours(NamedTuple):
     distance: Floats
 
 
-def new_neighbours(size: int, length: int) -> Neighbours:
+def new_neighbours(size: int) -> Neighbours:
     """Allocate empty lists."""
-    return Neighbours(np.zeros((2, size, length), np.int64), np.full((2, size, length), np.inf))
+    return Neighbours(np.zeros((2, size, LISTED), np.int64), np.full((2, size, LISTED), np.inf))
 
 
 @inlined
@@ -38,11 +40,11 @@ def _distance_on(layout: Layout, side: int, visit: int, stop: int) -> float:
 
 @borrowing_kernel
 def list_neighbours(
-    layout: Layout, neighbours: Neighbours, begin: int, end: int, nearest: int, left: Floats
+    layout: Layout, neighbours: Neighbours, begin: int, end: int, left: Floats
 ) -> None:
     """Fill the lists of visits begin … end − 1, with `left` as room for one row.
 
-    The first `nearest` entries are simply the nearest stops. The others are the nearest that are
+    The first few entries are simply the nearest stops. The others are the nearest that are
     not closer to an earlier entry than to the visit, so that lists lead out of a cluster too.
     """
     count = layout.stop_count
@@ -53,8 +55,8 @@ def list_neighbours(
                 left[stop] = _distance_on(layout, side, visit, stop)
             left[visit] = left[layout.tied[visit]] = math.inf
             shadows = 0  # The entries that have hidden the stops behind them.
-            for rank in range(len(stops)):
-                while rank >= nearest and shadows < rank:
+            for rank in range(LISTED):
+                while rank >= _NEAREST and shadows < rank:
                     _hide_behind(layout, stops[shadows], left)
                     shadows += 1
                 closest, least = 0, math.inf

@@ -18,23 +18,18 @@ from mlp.search.annealing import Annealer
 from mlp.search.subproblem import whole_problem
 from mlp.tasks import Best, Task
 
-Q = dict(
-    first=15,
-    e0=120,
-    growth=4,
-    per_member=10,
-    init=0.12,
-    per=5,
-    hot=2.0,
-    cool=0.2,
-    child=1.0,
-    close=0.4,
-    elite=0.0,
-    maxmu=40,
-    mid=1,
-)
-_KICK_WORK = 6e-6  # Roughly, with the repair.
-_CHILD_WORK, _VISIT_WORK = 2.5e-4, 1e-7  # Of the bookkeeping for a child.
+_FIRST_KICKS = 15  # For each stop, on the given routes.
+_EPOCH_KICKS = 100  # For each stop, in the first epoch.
+_GROWTH = 4  # From one epoch's work to the next's.
+_MEMBER_KICKS = 10  # An epoch with m members has about this × m² kicks for each stop.
+_FEWEST_MEMBERS, _MOST_MEMBERS = 3, 40
+_FOUNDING_SHARE = 0.12  # Of an epoch's kicks.
+_CHILD_KICKS = 5  # For each visit that the graft disturbed.
+_HOT, _WARM, _COOL = 2.0, 1.0, 0.2  # Temperatures: for founders, for good orders, and at the end.
+_SPACING = 0.4  # The share of visits at which members differ; it falls to 0 during an epoch.
+_WIDE_SHARE = 0.3  # Of the annealing runs. On asymmetric input all of them scan widely.
+_KICK_WORK = 8e-6  # Roughly, with the repair.
+_CHILD_WORK, _VISIT_WORK = 3e-4, 1.5e-7  # Of the bookkeeping for a child.
 _RANDOM_FOCUS = 3  # Stops at which a child is kicked, beside those that the graft disturbed.
 _SCRAMBLING_TEMPERATURE = 30.0
 
@@ -65,7 +60,8 @@ class _Population:
         annealer = self.annealer
         annealer.load(order, focus)
         overhead = _CHILD_WORK + _VISIT_WORK * len(order)
-        for work in annealer.anneal(int(kicks), hottest, min(hottest, Q["cool"])):
+        wide = not self.layout.symmetric or self.generator.random() < _WIDE_SHARE
+        for work in annealer.anneal(int(kicks), hottest, _COOL, wide=wide):
             if annealer.best_latency < self.record.latency:
                 self.record = self._annealed()
                 self._offer(self.record.order)
@@ -91,33 +87,32 @@ class _Population:
         self.known_latency = self.best.latency
         order = self.whole.order_of([self.best.routes[vehicle] for vehicle in self.vehicles])
         if len(order) == len(self.whole.order):  # Else they use a vehicle that we left out.
-            yield from self.improve(order, len(order), Q["cool"])
+            yield from self.improve(order, len(order), _COOL)
             self._admit(self._annealed(), 0.0)
 
     def epoch(self, work: float, share_used: Callable[[], float]) -> Task:
         """Found a population to suit this much work, and breed it until the share reaches 1."""
         kicks = work / _KICK_WORK
-        size = round(math.sqrt(kicks / self.layout.stop_count / Q["per_member"]))
-        size = min(max(size, 3), Q["maxmu"])
-        self.members, elite = [], self.record
+        size = round(math.sqrt(kicks / self.layout.stop_count / _MEMBER_KICKS))
+        size = min(max(size, _FEWEST_MEMBERS), _MOST_MEMBERS)
+        yield from self.improve(self.record.order, _FOUNDING_SHARE * kicks / size, _WARM)
+        self.members = [self._annealed()]
         while len(self.members) < size:
-            yield from self._found(Q["init"] * kicks / size)
+            yield from self._found(_FOUNDING_SHARE * kicks / size)
             yield from self.adopt()
         while (share := share_used()) < 1:
-            if elite is not None and share >= Q["elite"]:
-                self._admit(elite, Q["close"] * (1 - share))
-                elite = None
-            yield from self._breed(Q["close"] * (1 - share))
+            yield from self._breed(_SPACING * (1 - share))
             yield from self.adopt()
 
     def _found(self, kicks: float) -> Task:
+        """Add a member grown from a random order, or else from a feasible one well shaken."""
         order = self.record.order.copy()
         is_stop = order < self.layout.stop_count
         order[is_stop] = self.generator.permutation(order[is_stop])
         if not self._is_feasible(order):
             yield from self.improve(self.record.order, len(order), _SCRAMBLING_TEMPERATURE)
             order = self.annealer.tour.visit.copy()
-        yield from self.improve(order, kicks, Q["hot"])
+        yield from self.improve(order, kicks, _HOT)
         self.members.append(self._annealed())
 
     def _breed(self, spacing: float) -> Task:
@@ -129,7 +124,7 @@ class _Population:
         links = self._links(child)
         focus = _differ(links, donor.links) & _differ(links, host.links)
         focus[self.generator.integers(self.layout.stop_count, size=_RANDOM_FOCUS)] = True
-        yield from self.improve(child, Q["per"] * focus.sum(), Q["child"], np.flatnonzero(focus))
+        yield from self.improve(child, _CHILD_KICKS * focus.sum(), _WARM, np.flatnonzero(focus))
         self._admit(self._annealed(), spacing)
 
     def _graft(self, donor: Ints, host: Ints) -> Ints:
@@ -139,16 +134,16 @@ class _Population:
         inside = generator.choice(np.flatnonzero(donor < count))
         start, end = depots[np.searchsorted(depots, inside) - 1 :][:2]
         other = generator.integers(start + 1, end)
-        begin, last = [(start + 1, inside), (inside, end - 1), sorted((inside, other))][
-            generator.integers(2 + Q["mid"])
-        ]
+        head, tail, middle = (start + 1, inside), (inside, end - 1), sorted((inside, other))
+        begin, last = (head, tail, middle)[generator.integers(3)]
         scion = donor[begin : last + 1]
         # It goes beside the visit that it was beside, at one of its ends. For a start or an end,
         # that is the one of the host's route which has the nearest part of the stretch.
         at_front = begin == start + 1 or (last < end - 1 and generator.random() < 0.5)
         anchor, beside = (donor[begin - 1], scion[0]) if at_front else (donor[last + 1], scion[-1])
         if anchor >= count:
-            anchor = host[: np.argmax(host == beside)].max() + (not at_front)
+            its_start = host[: np.argmax(host == beside)].max()
+            anchor = its_start if at_front else its_start + 1
         grafted = np.zeros(len(host), bool)
         grafted[scion] = True
         rest = host[~grafted[host]]
@@ -195,14 +190,12 @@ def population_task(
     used_before = progress(0.0)
     population = _Population(problem, best, vehicles, generator)
     yield from population.annealer.prepare()
-    yield from population.improve(
-        population.whole.order, Q["first"] * problem.stop_count, Q["child"]
-    )
-    work = Q["e0"] * problem.stop_count * _KICK_WORK
+    yield from population.improve(population.whole.order, _FIRST_KICKS * problem.stop_count, _WARM)
+    work = _EPOCH_KICKS * problem.stop_count * _KICK_WORK
     while True:
         yield from population.adopt()
         yield from _fitted_epoch(population, work, progress, used_before)
-        work *= Q["growth"]
+        work *= _GROWTH
 
 
 def _fitted_epoch(
@@ -211,7 +204,7 @@ def _fitted_epoch(
     """Run an epoch of this much work, or to the end if that leaves too little for a longer one."""
     began, used = population.work, progress(population.work)
     remaining = began * (1 - used) / (used - used_before) if used_before < used < 1 else math.inf
-    if remaining > Q["growth"] * work:
+    if remaining > _GROWTH * work:
         return population.epoch(work, lambda: (population.work - began) / work)
 
     def share_used() -> float:

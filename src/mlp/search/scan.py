@@ -1,4 +1,9 @@
-"""Find the best move that gives one visit a new neighbour."""
+"""Find the best move that gives one visit a new neighbour.
+
+Latency has no exact gain criterion: a move may lengthen the route and still serve weight sooner.
+So a new leg may be longer than the one that it replaces, by a *slack*. A *narrow* scan allows
+little and suits points in the plane; a *wide* one costs twice as much and misses less elsewhere.
+"""
 
 import math
 from itertools import permutations, product
@@ -6,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from _minlatency.arrays import Floats, Ints
+from _minlatency.arrays import Ints
 from mlp.search.moves import (
     FLIP_EARLY,
     FLIP_LATE,
@@ -18,11 +23,17 @@ from mlp.search.moves import (
     price_adjacent,
     price_reversal,
 )
-from mlp.search.neighbours import AFTER, BEFORE, Neighbours, distance
+from mlp.search.neighbours import AFTER, BEFORE, LISTED, Neighbours, distance
 from mlp.search.stretches import Layout, Tour, at, inlined, route_end, route_start
 
 _LONGEST_TRADED = 2  # Stops in a stretch that moves to another route, unless it is a whole tail.
 _NO_SHAPE = -1
+# Slacks, in units of the distance from the visit to its second neighbour.
+_WIDE_SLACK, _NARROW_SLACK, _NARROW_SHORT_SLACK = 1.5, 0.3, 1.2
+_WIDE_MOVED, _NARROW_MOVED = 3, 2  # The most stops in an or-opt move that needs no chain.
+# Late legs are long, and join stops that are on none of each other's lists. At a leg this many
+# times the distance to the third neighbour, a wide scan tries stops nearby in the route as well.
+_LONG_LEG, _PLACES_ALONG = 1.5, 20
 
 
 class Finding(NamedTuple):
@@ -87,42 +98,49 @@ def best_move(
     visit: int,
     depot: int,
     least_gain: float,
-    P: Floats,
+    wide: bool,
 ) -> Finding:
     """Try to put `visit` beside each of its neighbours, and beside a given start or end."""
     best = Finding(Move(0, 0, 0, 0, 0), -least_gain, 0)
-    here, listed = tour.place[at(visit)], neighbours.stop.shape[2]
+    here = tour.place[at(visit)]
     first, last = route_start(tour, here), route_end(tour, here)
-    slack = P[0] * neighbours.distance[AFTER, at(visit), 1]
+    unit = neighbours.distance[AFTER, at(visit), 1]
+    slack = unit * (_WIDE_SLACK if wide else _NARROW_SLACK)
+    short_slack = math.inf if wide else unit * _NARROW_SHORT_SLACK
+    moved = _WIDE_MOVED if wide else _NARROW_MOVED
     for side in range(2):
         cut = here + side
         if cut <= first or cut > last or is_tied(layout, tour, cut):
             continue
-        saved = _length(layout, tour, cut)
-        for rank in range(listed + 1):
-            other, added = depot, saved
-            if rank < listed:
-                other = neighbours.stop[side, at(visit), rank]
+        saved, near = _length(layout, tour, cut), neighbours.distance[side, at(visit), 2]
+        along = _PLACES_ALONG if wide and saved > _LONG_LEG * near else 0
+        begin, end = max(here - along, first + 1), min(here + along, last)
+        for rank in range(LISTED + 1 + max(0, end - begin)):
+            if rank < LISTED:
+                there = tour.place[at(neighbours.stop[side, at(visit), rank])]
                 added = neighbours.distance[side, at(visit), rank]
-            there = tour.place[at(other)]
-            if added == math.inf or abs(there - here) <= 1:
+            elif rank == LISTED:
+                there, added = tour.place[at(depot)], saved
+            else:
+                there = begin + rank - LISTED - 1
+                added = distance(layout, visit, tour.visit[at(there)])
+                if not near < added < saved:
+                    continue
+            if added >= saved + short_slack or abs(there - here) <= 1:
                 continue
             if there < first or there > last:
-                if added < saved + P[3] * slack:
-                    best = _between_routes(layout, tour, here, side, there, best)
+                best = _between_routes(layout, tour, here, side, there, best)
                 continue
-            if added < saved + P[3] * slack:
-                best = _short_moves(layout, tour, here, side, there, best, int(P[2]))
-            if added < saved + slack and rank < listed:
-                best = _chains(
-                    layout, tour, neighbours, here, side, there, saved - added + slack * P[1], best
-                )
+            best = _short_moves(layout, tour, here, side, there, moved, best)
+            if rank < LISTED and added < saved + slack:
+                gain = saved - added + (slack if wide else 0.0)
+                best = _chains(layout, tour, neighbours, here, side, there, gain, best)
     return best
 
 
 @inlined
 def _short_moves(
-    layout: Layout, tour: Tour, here: int, side: int, there: int, best: Finding, longest: int
+    layout: Layout, tour: Tour, here: int, side: int, there: int, longest: int, best: Finding
 ) -> Finding:
     """Try 2-opt, and or-opt of the stretches that end at `here`, within one route."""
     first, last = route_start(tour, here), route_end(tour, here)
@@ -169,7 +187,7 @@ def _chains(
             continue
         loose, loose_side = tour.visit[at(second - 1 + second_side)], 1 - second_side
         reach = gain + _length(layout, tour, second)
-        for rank in range(neighbours.stop.shape[2]):
+        for rank in range(LISTED):
             if neighbours.distance[loose_side, at(loose), rank] >= reach:
                 break
             yonder = tour.place[at(neighbours.stop[loose_side, at(loose), rank])]

@@ -12,7 +12,7 @@ from mlp.problem import Problem, SiteTree
 from mlp.search.sizes import MAX_TABLE_SITES, SLICE_WORK
 
 _KNOWN_NEIGHBOURS = 40  # How many nodes with a site each search on a graph settles.
-_PAIR_WORK, _ARC_WORK, _ROW_WORK = 6e-9, 2.5e-8, 8e-6
+_PAIR_WORK, _ARC_WORK, _ROW_WORK = 1e-8, 2.5e-8, 8e-6
 
 
 class Vicinity:
@@ -29,7 +29,7 @@ class Vicinity:
         return as_floats(self.problem.legs(sources, targets))
 
     def around(self, centre: int, count: int) -> tuple[Floats, float]:
-        """Return each stop's distance from `centre`, right for the nearest `count`; and the work."""
+        """Return the distances to the stops, right for the nearest `count`, and the work."""
         stops = self.problem.stops
         return self.legs(np.full(len(stops), centre), stops), _PAIR_WORK * len(stops)
 

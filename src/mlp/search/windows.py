@@ -4,6 +4,7 @@ A *fine* window frees the stops around one stop, whichever vehicles serve them a
 *coarse* one cuts a long run of route at its longest legs, and so reorders whole neighbourhoods.
 """
 
+import math
 from collections.abc import Generator
 
 import numpy as np
@@ -15,10 +16,16 @@ from mlp.search.subproblem import Course, Subproblem, courses_of
 from mlp.search.vicinity import vicinity_of
 from mlp.tasks import Best, Task
 
-Q = dict(fine=400, coarse=200, k0=1.0, ck=20, hot=1.0, grow=2.5, kmax=60, cT=0.3, noise=0.5)
-_STOP_WORK, _VEHICLE_WORK = 3e-8, 1e-4  # For each in the courses that a window touches.
+_FINE_STOPS = 300  # Or the square root of 2 × the stops, since a window also costs O(n) once.
+_FIRST_KICKS, _SWEEP_GROWTH, _MOST_KICKS = 0.5, 2.5, 60  # For each free stop, sweep by sweep.
+_COARSE_CUTS, _COARSE_KICKS = 120, 1000
+_COARSE_NOISE = 0.25  # A leg's claim to be cut is its length × a random share to this power.
+_COOLING = 0.1
+_STOP_WORK, _VEHICLE_WORK = 4e-8, 1e-4  # For each in the courses that a window touches.
+_COPY_WORK = 5e-7  # For each route offered.
 _OTHER_VEHICLES = 2  # Drawn at random into each window, so that idle ones get their chance.
 _COARSE_VEHICLES = 16
+_VEHICLES_PER_SLICE = 200
 _MEMORY = 0.8  # How much of a kind's record remains after each of its windows.
 _LEAST_SHARE = 0.1  # Of the windows, for the kind that gains less.
 
@@ -35,14 +42,16 @@ class _Windows:
         self.latency = np.zeros(problem.vehicle_count)
         self.owner = np.zeros(len(problem.node), np.int64)
         self.pending = np.zeros(0, np.int64)  # The stops that this sweep has yet to free.
-        self.sweeps = 0
+        self.effort = _FIRST_KICKS / _SWEEP_GROWTH  # The kicks for each free stop.
 
-    def adopt(self, routes: Routes) -> float:
-        """Go on from these routes, and return the work done."""
-        vehicles = list(range(len(routes)))
-        self._store(courses_of(self.problem, routes, vehicles))
-        per_stop = self.vicinity.leg_work + _STOP_WORK
-        return per_stop * self.problem.stop_count + _VEHICLE_WORK * len(routes)
+    def adopt(self, routes: Routes) -> Task:
+        """Go on from these routes."""
+        for begin in range(0, len(routes), _VEHICLES_PER_SLICE):
+            vehicles = list(range(begin, min(begin + _VEHICLES_PER_SLICE, len(routes))))
+            courses = courses_of(self.problem, routes, vehicles)
+            self._store(courses)
+            per_stop = self.vicinity.leg_work + _STOP_WORK
+            yield sum(per_stop * len(course.sites) + _VEHICLE_WORK for course in courses)
 
     def _store(self, courses: list[Course]) -> None:
         for course in courses:
@@ -58,10 +67,9 @@ class _Windows:
         """Improve the routes around the next stop of the sweep."""
         if not len(self.pending):
             self.pending = np.concatenate(self.routes)
-            self.sweeps += 1
-        count = min(
-            int(Q["fine"] * max(1, (self.problem.stop_count / 1e5) ** 0.4)), self.problem.stop_count
-        )
+            self.effort = min(_SWEEP_GROWTH * self.effort, _MOST_KICKS)
+        stop_count = self.problem.stop_count
+        count = min(max(_FINE_STOPS, math.isqrt(2 * stop_count)), stop_count)
         centre = int(self.pending[0])
         distances, work = self.vicinity.around(centre, count)
         yield work
@@ -74,12 +82,12 @@ class _Windows:
         for vehicle in self._with_others(self.owner[free]):
             is_free = free[self.courses[vehicle].sites]
             cuts[vehicle] = is_free | np.roll(is_free, 1)
-        effort = min(Q["k0"] * Q["grow"] ** min(self.sweeps - 1, 20), Q["kmax"])
-        yield from self._improve(cuts, int(effort * count), Q["hot"] * (effort / Q["kmax"]) ** 0.5)
+        temperature = math.sqrt(self.effort / _MOST_KICKS)
+        yield from self._improve(cuts, int(self.effort * count), temperature)
 
     def coarse(self) -> Task:
         """Reorder the pieces of a run of route, whose length is drawn on a logarithmic scale."""
-        generator, count = self.generator, Q["coarse"]
+        generator, count = self.generator, _COARSE_CUTS
         vehicles = self._with_others(
             self.owner[generator.choice(self.problem.stops, _COARSE_VEHICLES)]
         )
@@ -87,11 +95,11 @@ class _Windows:
         merit = np.concatenate(legs)
         span = int(len(merit) * min(1.0, 2 * (count / len(merit)) ** generator.random()))
         begin = generator.integers(len(merit) - span + 1)
-        merit = merit[begin : begin + span] * generator.random(span) ** Q["noise"]
+        merit = merit[begin : begin + span] * generator.random(span) ** _COARSE_NOISE
         chosen = np.zeros(sum(map(len, legs)), bool)
         chosen[begin + np.argpartition(-merit, min(count, span) - 1)[:count]] = True
         pieces = np.split(chosen, np.cumsum([len(lengths) for lengths in legs])[:-1])
-        yield from self._improve(dict(zip(vehicles, pieces, strict=True)), Q["ck"] * count, Q["cT"])
+        yield from self._improve(dict(zip(vehicles, pieces, strict=True)), _COARSE_KICKS, 1.0)
 
     def _with_others(self, vehicles: Ints) -> list[int]:
         others = self.generator.integers(self.problem.vehicle_count, size=_OTHER_VEHICLES)
@@ -110,7 +118,8 @@ class _Windows:
         yield from annealer.prepare()
         annealer.load(window.order)
         before = annealer.best_latency
-        yield from annealer.anneal(kicks, temperature, temperature / 10)
+        wide = not (self.problem.network.symmetric and self.vicinity.complete)
+        yield from annealer.anneal(kicks, temperature, _COOLING * temperature, wide=wide)
         if annealer.best_latency < before:
             self._store(window.courses_of(annealer.best, self.vicinity.legs))
             yield work + self.vicinity.leg_work * len(window.site)
@@ -126,7 +135,7 @@ def window_task(problem: Problem, best: Best, generator: np.random.Generator) ->
         assert best.routes is not None
         if best.latency < min(known, windows.latency.sum() or np.inf):
             known = best.latency
-            yield windows.adopt(best.routes)
+            yield from windows.adopt(best.routes)
         kind = int(np.argmax(gains / works) if works.all() else np.argmin(works))
         if generator.random() < 2 * _LEAST_SHARE:
             kind = int(generator.integers(len(kinds)))
@@ -137,6 +146,7 @@ def window_task(problem: Problem, best: Best, generator: np.random.Generator) ->
         works[kind] = _MEMORY * works[kind] + work
         if after < before:
             best.offer(windows.routes, after)
+            yield _COPY_WORK * problem.vehicle_count
 
 
 def _summed(task: Task) -> Generator[float, None, float]:
