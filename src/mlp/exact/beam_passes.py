@@ -18,7 +18,7 @@ from mlp.numerics import OPTIMALITY_GAP
 from mlp.tasks import Best
 
 _MAX_BYTES = 1_200_000_000
-_MAX_WIDTH = 1 << 18  # Trimming a wider layer would take longer than a slice may.
+_MAX_WIDTH = 1 << 20  # Trimming a layer is one slice, and a wider one would take too long.
 _WIDENING = 4
 _TRIM_WORK = 60e-6
 _TRIM_WORK_PER_STATE = 80e-9
@@ -111,7 +111,7 @@ def _trim(layer: Layer, cutoff: float) -> float:
     """Keep the best states in order of bound; return the least bound dropped for lack of room."""
     bound, width = layer.bound[: layer.size[0]], layer.width
     hopeful = np.flatnonzero(bound < cutoff)
-    hopeful = hopeful[np.argsort(bound[hopeful], kind="stable")]
+    hopeful = hopeful[np.argsort(bound[hopeful])]
     dropped = float(bound[hopeful[width]]) if len(hopeful) > width else math.inf
     keep_states(layer, hopeful[:width])
     return dropped
