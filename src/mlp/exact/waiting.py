@@ -50,6 +50,13 @@ def waiting_fits(problem: Problem) -> bool:
     return problem.vehicle_count == 1 and problem.stop_count <= MAX_STOPS
 
 
+def weights_fit_a_grid(problem: Problem) -> bool:
+    """Tell whether the Lagrangian bound loses nothing to its grid, and so can prove by itself."""
+    weight = problem.weight[problem.stops]
+    unit = weight[weight > 0] / choose_steps(weight)[-1][weight > 0]
+    return bool(np.allclose(unit, unit[:1], atol=0))
+
+
 def waiting_task(problem: Problem, best: Best) -> Task:
     """Improve the route and the bound, until they meet or memory allows no wider beam.
 

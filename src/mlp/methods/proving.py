@@ -3,6 +3,8 @@
 import math
 from functools import partial
 
+import numpy as np
+
 from mlp.errors import NotApplicableError
 from mlp.methods.lanes import Lane, run_lanes
 from mlp.methods.opening import dynamic_program, open_run, solve_if_instant
@@ -58,6 +60,11 @@ def tight_bounds(run: Run, best: Best, work: float, *, prove: bool = False) -> T
 
         if beam_fits(problem):
             yield from beam_task(problem, best)
+    elif np.ptp(problem.weight[problem.stops]):
+        from mlp.exact.waiting import waiting_fits, waiting_task, weights_fit_a_grid
+
+        if waiting_fits(problem) and not weights_fit_a_grid(problem):
+            yield from waiting_task(problem, best)
     if best.solved:
         return
     if not lagrangian_fits(problem):
