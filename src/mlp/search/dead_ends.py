@@ -8,6 +8,7 @@ vehicle cannot pass a stop without serving it, it is only necessary.
 """
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.sparse import csgraph, csr_array
 
 from _minlatency.arrays import Ints, as_ints
@@ -65,7 +66,7 @@ def _chain_cover(problem: Problem, district: Ints, tails: Ints, heads: Ints) -> 
     # District d has an entrance d and an exit count + d. A vehicle that serves it drains into the
     # sink at the entrance, and springs again from the source at the exit.
     source, sink, plenty = 2 * count, 2 * count + 1, len(needy) + 1
-    groups = [
+    groups: list[tuple[ArrayLike, ArrayLike, int]] = [  # Tails, heads and capacity.
         (source, homes, 1),
         (needy, sink, 1),
         (source, count + needy, 1),

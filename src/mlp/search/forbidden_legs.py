@@ -48,7 +48,8 @@ def _check_predecessors(problem: Problem, allowed: Bools) -> None:
     rivals = matched < 0
     if not rivals.any():
         return
-    while (more := entrances[:, rivals].any(axis=1)[matched] & ~rivals).any():
+    # Stops that took the predecessor of a rival are rivals too (Hall).
+    while (more := entrances[matched][:, rivals].any(axis=1) & ~rivals).any():
         rivals |= more
     raise InfeasibleError(problem.stops[rivals], _IMPOSSIBLE + ": too few legs lead to them")
 
