@@ -20,13 +20,13 @@ from mlp.exact.partition_lp import PartitionLP, Prices
 from mlp.exact.partition_pool import Pool, shared_use, violated_triples
 from mlp.tasks import Task
 
-_MAX_WAITING = 40_000_000  # Indices held by all open branches together.
+_MAX_WAITING = 20_000_000  # Indices held by all open branches together.
 _ROUTES_PER_STOP = 3  # Enter the LP at once.
 _WORTH_ENTERING = -1e-12
 _WORTH_CUTTING = 0.04  # Cutting goes on while a round closes this share of the gap.
 _FRACTIONAL = 1e-6
-_ENTRY_WORK = 2e-9  # Of copying or scanning an entry of a pool's table.
-_TRIPLE_WORK = 2e-9
+_ENTRY_WORK = 1e-9  # Of copying or scanning an entry of a pool's table.
+_TRIPLE_WORK = 1e-9
 
 
 class Client(Protocol):

@@ -17,8 +17,8 @@ from mlp.numerics import rounding_margin
 _SCALED_LATENCY = 1e6  # What HiGHS sees, so that its tolerances are near 10⁻¹³ of it.
 _PIVOTS_PER_SLICE = 150
 _CALL_WORK = 1e-3
-_PIVOT_WORK = 4e-9  # For each nonzero of the matrix.
-_PRICE_WORK = 1e-9  # For each route and multiplier.
+_PIVOT_WORK = 2.5e-9  # For each nonzero of the matrix.
+_PRICE_WORK = 0.6e-9  # For each route and multiplier.
 _ZERO = 1e-9
 
 

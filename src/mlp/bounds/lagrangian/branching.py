@@ -7,7 +7,7 @@ from mlp.bounds.lagrangian.refinement import Branch, Refinement
 from mlp.bounds.lagrangian.slices import Steps
 
 _AMPLE_BYTES = 200_000_000  # In the graphs of open branches.
-_MAX_BYTES = 450_000_000
+_MAX_BYTES = 400_000_000
 _MAX_BRANCHES = 5_000
 
 

@@ -20,13 +20,14 @@ _FIRST_STAGE = 0.25  # As a share of the gap.
 _GROWTH = 1.3
 _SMALL = 50_000  # A listing of fewer tails is not worth solving if a larger stage will follow.
 _MAX_FAILURES = 4
+_CLOSE = 0.9  # No stage is tried between one that fitted and one this close that did not.
 
 
 def finish_in_stages(ledger: Ledger, sweeps: Sweeps, top: Evaluation) -> Steps[None]:
     """Close as much of the gap as memory allows. `sweeps` has just graded `top`."""
     passed, failed, failures = 0.0, math.inf, 0  # Allowances that were listed, and too large.
     allowance = _FIRST_STAGE * ledger.allowance(top)
-    while not ledger.finished and failures < _MAX_FAILURES:
+    while not ledger.finished and failures < _MAX_FAILURES and passed < _CLOSE * failed:
         last = _GROWTH * allowance >= ledger.allowance(top) and not failures
         stage = ledger if last else ledger.limited(top, allowance)
         listing = yield from list_routes(sweeps, stage.allowance(top))

@@ -27,7 +27,8 @@ from mlp.tasks import Best, Task
 MAX_PROOF_STOPS = 150
 
 _MAX_PLACES = 1_500
-_EVALUATIONS_TO_FIRST_BOUND = 40
+_LEAST_EVALUATIONS = 20  # Until a useful bound,
+_EVALUATIONS_PER_STOP = 0.2  # or this many, if that is more.
 _FIRST_STRIDE = 0.15  # As a share of the latency per stop.
 _TOLERANCE = 0.1  # The share of the gap that two spells must gain for the ascent to go on.
 _HEADROOM = 1.5  # Routes are expected to be at most this much heavier than the best known.
@@ -45,7 +46,8 @@ def first_bound_work(problem: Problem) -> float:
         return 0.0
     levels = int(choose_steps(problem.weight[problem.stops])[0].sum())
     share = min(1.0, 2 * _HEADROOM / problem.vehicle_count + 1 / _LOW_SPELL)
-    return _EVALUATIONS_TO_FIRST_BOUND * share * levels * layer_work(_place_count(problem))
+    evaluations = max(_LEAST_EVALUATIONS, _EVALUATIONS_PER_STOP * problem.stop_count)
+    return evaluations * share * levels * layer_work(_place_count(problem))
 
 
 def lagrangian_task(problem: Problem, best: Best, *, prove: bool = False) -> Task:

@@ -12,7 +12,6 @@ from mlp.bounds.lagrangian.sweeps import DEAD, Bytes
 
 _SAMPLED_NODES = 100_000
 _CLOSE_WORK = 2e-9
-_BW = 0.0
 
 
 class Window(NamedTuple):
@@ -45,10 +44,6 @@ def _divide_widest(relaxation: Relaxation, stops: Ints, levels: Ints) -> list[Wi
     count = relaxation.stop_count
     mean = np.bincount(stops, levels, count) / np.maximum(np.bincount(stops, minlength=count), 1)
     spread = np.bincount(stops, np.abs(levels - mean[stops]), count)
-    if _BW:
-        spread = (
-            spread * np.sort(relaxation.length[:count, :count], axis=1)[:, :6].mean(axis=1) ** _BW
-        )
     stop = int(np.argmax(spread))
     if spread[stop] == 0:
         return []
