@@ -5,7 +5,7 @@ needed. That bound holds for any prices, so it depends on no tolerance and no co
 """
 
 import math
-from collections.abc import Generator, Hashable
+from collections.abc import Generator, Hashable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
@@ -19,8 +19,12 @@ from mlp.regret.rides import Fleet, Rides
 from mlp.tasks import Clock, Task
 
 TOLERANCE = 1e-6
+_SPACING_NEIGHBOURS = 3
 _LEAST_PRICE = 1e-9
-_SMOOTHING = (0.8, 0.4, 0.0)  # The shares of the best prices so far to try, as Wentges does.
+_SMOOTHING = (0.9, 0.6, 0.0)  # The shares of the best prices so far to try, as Wentges does.
+_RIPE = (
+    0.6  # A proof is tried once prices seem this far from the wanted bound to the master's value.
+)
 _IDLE_COLUMNS_PER_STOP = 6
 
 
@@ -47,13 +51,19 @@ class Offer:
     ceiling: float = math.inf  # No route collects more, rounding errors included.
 
 
+Pricing = Generator[float, None, Offer]
+
+
 class Pricer(Protocol):
     """A search for columns that collect much of given prices."""
 
     name: str
 
-    def price(self, prices: Floats, enough: float) -> Generator[float, None, Offer]:
-        """Search, yielding work. A ceiling below `enough` would raise the bound."""
+    def price(self, prices: Floats) -> Pricing:
+        """Search for columns, yielding work."""
+
+    def proofs(self, prices: Floats, enough: float) -> Iterator[Pricing]:
+        """Return ever more costly searches for a ceiling below `enough`."""
 
     def try_harder(self) -> bool:
         """Prepare a more thorough search, or tell that there is none."""
@@ -68,8 +78,11 @@ class Cover:
         self._program.add_rows(count, lower=1)
         self._program.add_rows(count, upper=0)
         self._columns: dict[Hashable, Column] = {}
-        self.weighted = [(1.0, route) for route in routes]  # The last optimum.
+        self.weighted = [(1.0, route) for route in routes]  # The last optimum ...
+        self._value = float(len(routes))  # ... and its value.
         self._add([Column(route) for route in routes])
+        self._centre, self._centre_value = _spacing(rides), 0.0  # The best prices so far.
+        self.settled = False  # Whether no further columns can raise the bound, rounded up.
 
     def _add(self, columns: list[Column]) -> bool:
         new = {column.key(): column for column in columns}
@@ -86,6 +99,7 @@ class Cover:
         """Return the price of each site, or None if time ran out."""
         if not self._program.solve(clock):
             return None
+        self._value = self._program.objective
         values, columns = self._program.values, list(self._columns.values())
         self.weighted = [(values[i], columns[i].path) for i in np.flatnonzero(values > 0)]
         prices = np.append(0.0, self._program.duals[: self._count])
@@ -98,8 +112,10 @@ class Cover:
         return np.where(prices > _LEAST_PRICE, prices, 0.0)
 
     def generate(self, pricer: Pricer, fleet: Fleet, clock: Clock) -> Task:
-        """Add columns until the bound, rounded up, can rise no further."""
-        centre, centre_value = np.zeros(self._count + 1), 0.0
+        """Add columns until the bound, rounded up, can rise no further or the pricer gives up."""
+        self._centre_value = 0.0
+        mixes = yield from self._price(pricer, self._centre, fleet)
+        self._add([column for mix in mixes for _, column in mix])
         while True:
             work = self._program.work
             prices = self._solve(clock)
@@ -107,20 +123,44 @@ class Cover:
             if prices is None:
                 return
             for share in _SMOOTHING:
-                if self._program.objective - TOLERANCE <= fleet.lower_bound:
+                if self._value - TOLERANCE <= fleet.lower_bound:
+                    self.settled = True
                     return
-                asked = share * centre + (1 - share) * prices
-                total = lowered(float(asked.sum()), self._count)
-                offer = yield from pricer.price(asked, total / fleet.lower_bound)
-                fleet.certify(total / offer.ceiling, pricer.name)
-                if total / offer.most > centre_value:
-                    centre, centre_value = asked / offer.most, total / offer.most
-                if self._add(_gainful(offer.mixes, prices)):
+                asked = share * self._centre + (1 - share) * prices
+                mixes = yield from self._price(pricer, asked, fleet)
+                if self._add(_gainful(mixes, prices)):
                     break
             else:
                 if not pricer.try_harder():
                     return
-                centre_value = 0.0
+
+    def _price(
+        self, pricer: Pricer, prices: Floats, fleet: Fleet
+    ) -> Generator[float, None, list[Mix]]:
+        """Find columns and, if these prices seem to give all that the master allows, a proof."""
+        total, value = lowered(float(prices.sum()), self._count), self._value
+        wanted = math.ceil(value - TOLERANCE) - 1  # A bound above this settles the matter.
+        offer = yield from pricer.price(prices)
+        fleet.certify(total / offer.ceiling, pricer.name)
+        mixes, most = offer.mixes, offer.most
+        if wanted >= fleet.lower_bound and total / most > wanted + _RIPE * (value - wanted):
+            for proof in pricer.proofs(prices, total / wanted):
+                offer = yield from proof
+                fleet.certify(total / offer.ceiling, pricer.name)
+                mixes, most = mixes + offer.mixes, max(most, offer.most)
+                if fleet.lower_bound > wanted or total / most <= wanted:
+                    break
+            self._centre_value = min(self._centre_value, total / most)
+        if total / most >= self._centre_value:
+            self._centre, self._centre_value = prices / most, total / most
+        return mixes
+
+
+def _spacing(rides: Rides) -> Floats:
+    """Guess prices: a stop far from its neighbours uses up more of a route."""
+    nearest = np.sort(np.minimum(rides.cost, rides.cost.T), axis=1)[1:, 1 : _SPACING_NEIGHBOURS + 1]
+    spacing = np.where(np.isfinite(nearest), nearest, 0.0).mean(axis=1)
+    return np.append(0.0, spacing / (spacing.max() or 1.0) + TOLERANCE)
 
 
 def _gainful(mixes: list[Mix], prices: Floats) -> list[Column]:

@@ -13,7 +13,7 @@ _WORK_PER_LEG = 4e-9
 
 
 def merged(rides: Rides, routes: Routes) -> Routes:
-    """Take routes outwards, and append each to the earlier one that it delays least, if any fits."""
+    """Take routes outwards, and append each where it fits with the least added regret."""
     chains: list[Routes] = []
     last, late = np.zeros(len(routes), np.int64), np.zeros(len(routes))  # At each chain's end.
     for route in sorted(routes, key=lambda route: rides.direct[route[0]]):

@@ -21,7 +21,7 @@ NONE = -1
 CLOSED = -2  # A cursor whose labels all come too late from now on.
 FINISHED, PAUSED, OUT_OF_LABELS = range(3)
 MAX_NEIGHBOURS = 62  # A memory is one bit for each neighbour.
-_STEPS_PER_POP = 16
+_STEPS_PER_POP = 30
 
 
 class Neighbours(NamedTuple):
@@ -33,14 +33,14 @@ class Neighbours(NamedTuple):
 
 
 class Labels(NamedTuple):
-    """The settled labels, in order of time. Label 0 is the root."""
+    """The settled labels. Each site has a run of these arrays, filled in order of time."""
 
-    site: Ints
     time: Floats
     reward: Floats
     memory: Ints
     parent: Ints
-    later: Ints  # The next label at the same site, or NONE.
+    end: Ints  # For each site, the place after its last label.
+    room: int  # The length of a run, so a label's site is label // room. Label 0 is the root.
 
 
 class Fronts(NamedTuple):
@@ -50,8 +50,7 @@ class Fronts(NamedTuple):
     memory: Ints
     size: Ints
     floor: Floats  # A reward that does not exceed this is dominated, whatever the memory.
-    newest: Ints  # The last label settled at the site, or NONE ...
-    best: Ints  # ... and the one of greatest reward.
+    best: Ints  # The label of greatest reward, or NONE.
 
 
 class State(NamedTuple):
@@ -68,35 +67,37 @@ class State(NamedTuple):
     counts: Ints
 
 
-LABELS, QUEUED, STEPS, DROPPED = range(4)  # The entries of `State.counts`.
+QUEUED, STEPS, DROPPED = range(3)  # The entries of `State.counts`.
 
 
 def new_state(
     arcs: Adjacency, deadline: Floats, neighbours: Neighbours, prize: Floats, width: int, room: int
 ) -> State:
-    """Prepare a search with fronts of `width` labels and `room` labels in all."""
+    """Prepare a search with fronts of `width` labels, and `room` labels at each site."""
     size = len(prize)
-    kinds = (float if field in ("time", "reward") else np.int64 for field in Labels._fields)
     fronts = Fronts(
         reward=np.empty((size, width)),
         memory=np.empty((size, width), np.int64),
         size=np.zeros(size, np.int64),
         floor=np.full(size, -np.inf),
-        newest=np.full(size, NONE),
         best=np.full(size, NONE),
     )
-    labels = Labels(*(np.empty(room, kind) for kind in kinds))
-    labels.site[0] = labels.time[0] = labels.reward[0] = labels.memory[0] = 0
-    labels.parent[0] = labels.later[0] = NONE
-    heap, cursor, counts = new_workspace(arcs), np.full(len(arcs.head), NONE), np.zeros(4, np.int64)
-    return State(arcs, deadline, neighbours, prize, labels, fronts, heap, cursor, counts)
+    time, reward = np.empty((2, size * room))
+    memory, parent = np.empty((2, size * room), np.int64)
+    labels = Labels(time, reward, memory, parent, np.arange(size) * room, room)
+    time[0] = reward[0] = memory[0] = 0
+    labels.end[0] = 1
+    heap, cursor, counts = new_workspace(arcs), np.full(len(arcs.head), NONE), np.zeros(3, np.int64)
+    state = State(arcs, deadline, neighbours, prize, labels, fronts, heap, cursor, counts)
+    _wake_arcs(state, 0, 0)
+    return state
 
 
 def route_of(labels: Labels, label: int) -> Ints:
     """Return the stops that lead to a label, in order."""
     stops = []
     while label > 0:
-        stops.append(labels.site[label])
+        stops.append(label // labels.room)
         label = labels.parent[label]
     return np.array(stops[::-1], np.int64)
 
@@ -106,68 +107,66 @@ def settle_labels(state: State, steps: int) -> int:
     """Go on for about `steps` steps, and return FINISHED, PAUSED or OUT_OF_LABELS."""
     labels, counts = state.labels, state.counts
     pause = counts[STEPS] + steps
-    if counts[LABELS] == 0:
-        _wake_arcs(state, counts[LABELS])
-        counts[LABELS] += 1
     while counts[QUEUED]:
         if counts[STEPS] >= pause:
             return PAUSED
-        if counts[LABELS] == len(labels.site):
-            return OUT_OF_LABELS
         arc = state.heap.heap_node[0]
         counts[QUEUED] -= 1
         counts[STEPS] += _STEPS_PER_POP
         _drop_least(state.heap, counts[QUEUED])
-        parent, new = state.cursor[arc], counts[LABELS]
-        memory = _memory_if_undominated(state, parent, arc)
+        parent, head = state.cursor[arc], state.arcs.head[arc]
+        tail, new = parent // labels.room, labels.end[head]
+        memory = _memory_if_undominated(state, tail, parent, arc)
         if memory != NONE:
-            counts[LABELS] += 1
-            site = labels.site[new] = state.arcs.head[arc]
+            if new == (head + 1) * labels.room:
+                return OUT_OF_LABELS
+            labels.end[head] += 1
             labels.time[new] = labels.time[parent] + state.arcs.length[arc]
-            labels.reward[new] = labels.reward[parent] + state.prize[site]
-            labels.memory[new], labels.parent[new], labels.later[new] = memory, parent, NONE
-            _join_front(state, new)
-            _wake_arcs(state, new)
-        _advance(state, arc, labels.later[parent])
+            labels.reward[new] = labels.reward[parent] + state.prize[head]
+            labels.memory[new], labels.parent[new] = memory, parent
+            _join_front(state, head, new)
+            _wake_arcs(state, head, new)
+        _advance(state, tail, parent + 1, arc)
     return FINISHED
 
 
 @borrowing_kernel
-def _wake_arcs(state: State, label: int) -> None:
-    site = state.labels.site[label]
-    for arc in range(state.arcs.first[site], state.arcs.first[site + 1]):
+def _wake_arcs(state: State, site: int, label: int) -> None:
+    first, stop = state.arcs.first[site], state.arcs.first[site + 1]
+    state.counts[STEPS] += (stop - first) // 4
+    for arc in range(first, stop):
         if state.cursor[arc] == NONE:
-            _advance(state, arc, label)
+            _advance(state, site, label, arc)
 
 
 @borrowing_kernel
-def _advance(state: State, arc: int, label: int) -> None:
-    """Move the cursor to the first label from `label` on that is worth extending, and queue it."""
-    arcs, labels = state.arcs, state.labels
-    head = arcs.head[arc]
+def _advance(state: State, tail: int, first: int, arc: int) -> None:
+    """Move the cursor to the first label from `first` on that is worth extending, and queue it."""
+    labels, head = state.labels, state.arcs.head[arc]
     least_reward = state.fronts.floor[head] - state.prize[head]
-    while label != NONE:
+    cursor = NONE
+    state.counts[STEPS] += 2
+    for label in range(first, labels.end[tail]):
         state.counts[STEPS] += 1
-        arrival = labels.time[label] + arcs.length[arc]
+        arrival = labels.time[label] + state.arcs.length[arc]
         if arrival > state.deadline[head]:
-            label = CLOSED
+            cursor = CLOSED
             break
-        if (
-            labels.reward[label] > least_reward
-            and _memory_if_undominated(state, label, arc) != NONE
-        ):
+        if labels.reward[label] <= least_reward:
+            continue
+        if _memory_if_undominated(state, tail, label, arc) != NONE:
             _push(state.heap, state.counts[QUEUED], arrival, arc)
             state.counts[QUEUED] += 1
+            cursor = label
             break
-        label = labels.later[label]
-    state.cursor[arc] = label
+    state.cursor[arc] = cursor
 
 
 @borrowing_kernel
-def _memory_if_undominated(state: State, label: int, arc: int) -> int:
+def _memory_if_undominated(state: State, tail: int, label: int, arc: int) -> int:
     """Return the memory after the arc; NONE if its head is remembered or the result dominated."""
     labels, near, fronts = state.labels, state.neighbours, state.fronts
-    tail, head, remembered = labels.site[label], state.arcs.head[arc], labels.memory[label]
+    head, remembered = state.arcs.head[arc], labels.memory[label]
     reward = labels.reward[label] + state.prize[head]
     if reward <= fronts.floor[head]:
         return NONE
@@ -189,19 +188,16 @@ def _memory_if_undominated(state: State, label: int, arc: int) -> int:
             memory = NONE
             break
         rank += 1
-    state.counts[STEPS] += 4 + (bit + rank) // 4
+    state.counts[STEPS] += 8 + (bit + rank) // 3
     return memory
 
 
 @borrowing_kernel
-def _join_front(state: State, label: int) -> None:
+def _join_front(state: State, site: int, label: int) -> None:
     """Insert a label in order of reward, and remove those that it dominates."""
     labels, fronts = state.labels, state.fronts
-    site, reward, memory = labels.site[label], labels.reward[label], labels.memory[label]
+    reward, memory = labels.reward[label], labels.memory[label]
     rewards, memories = fronts.reward[site], fronts.memory[site]
-    if fronts.newest[site] != NONE:
-        labels.later[fronts.newest[site]] = label
-    fronts.newest[site] = label
     if fronts.size[site] == 0 or reward > rewards[0]:
         fronts.best[site] = label
     size = 0

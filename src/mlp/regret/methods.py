@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mlp.problem import Routes
-from mlp.regret.covering import Cover, Pricer
+from mlp.regret.covering import Cover
 from mlp.regret.greedy import certify_conflicts, merged
 from mlp.regret.paths import PathPricer
 from mlp.regret.r1 import solve_r1
@@ -18,15 +18,16 @@ from mlp.regret.search import Thinning
 from mlp.regret.trees import TreePricer
 from mlp.tasks import Clock, Task
 
-MAX_STOPS = {"auto": 5_000, "paths": 300, "trees": 150, "r1": 80, "r2": 60}
+MAX_STOPS = {"auto": 3_000, "paths": 500, "trees": 300, "r1": 60, "r2": 60}
 RATIO = {"auto": 15, "paths": 15, "trees": 27, "r1": 27, "r2": 15}
 
 # Without a time limit, work is counted in the units of `mlp.tasks`.
-_NAMED_WORK = 60.0
+_NAMED_WORK = 45.0
 _OPENING_WORK_PER_STOP = 0.002
 _BOUND_WORK_PER_STOP, _MOST_BOUND_WORK = 0.2, 25.0
 _SEARCH_WORK_PER_STOP, _MOST_SEARCH_WORK = 0.04, 15.0
 _OPENING_SHARE, _BOUND_SHARE = 0.15, 0.7  # Of the time that is left.
+_PATHS_SHARE = 0.6  # Of what the bound may take.
 
 
 @dataclass
@@ -38,14 +39,13 @@ class Run:
     clock: Clock
     generator: np.random.Generator
 
-    def spend(self, task: Task, work: float, share: float = 1.0) -> float:
-        """Advance a task for this work or this share of the time left; return the work unused."""
+    def spend(self, task: Task, work: float, share: float = 1.0) -> None:
+        """Advance a task until it has used this work or this share of the time that is left."""
         reserve = 0.0 if self.clock.limit is None else (1 - share) * self.clock.remaining
         while work > 0 and self.clock.remaining > reserve:
             if (used := next(task, None)) is None:
                 break
             work -= used
-        return work
 
     def counted(self, work: float) -> float:
         """Return `work`, or inf if the clock decides instead."""
@@ -69,8 +69,8 @@ def _auto(run: Run) -> None:
     run.spend(search, _OPENING_WORK_PER_STOP * count, _OPENING_SHARE)
     if count <= MAX_STOPS["paths"] and not fleet.solved and run.clock.remaining > 0:
         cover = Cover(rides, fleet.routes)
-        work = run.counted(min(_BOUND_WORK_PER_STOP * count, _MOST_BOUND_WORK))
-        run.spend(_paths_else_trees(run, cover), work, _BOUND_SHARE)
+        work = min(_BOUND_WORK_PER_STOP * count, _MOST_BOUND_WORK)
+        _paths_else_trees(run, cover, work, _BOUND_SHARE)
         if not fleet.solved and run.clock.remaining > 0:
             rounded = round_support(rides, support_of_paths(rides, cover.weighted))
             search = _thin(run, merged(rides, rounded))
@@ -87,21 +87,28 @@ def _thin(run: Run, routes: Routes) -> Task:
         yield work
 
 
-def _paths_else_trees(run: Run, cover: Cover) -> Task:
-    paths = PathPricer(run.rides)
-    yield from cover.generate(paths, run.fleet, run.clock)
-    if paths.overflowed and run.rides.stop_count <= MAX_STOPS["trees"]:
-        yield from cover.generate(TreePricer(run.rides), run.fleet, run.clock)
+def _paths_else_trees(run: Run, cover: Cover, work: float, share: float) -> None:
+    """Price paths; if that is too slow or needs too many labels, go on with trees."""
+    rides, fleet, clock = run.rides, run.fleet, run.clock
+    first = _PATHS_SHARE * share
+    run.spend(
+        cover.generate(PathPricer(rides), fleet, clock), run.counted(_PATHS_SHARE * work), first
+    )
+    if not cover.settled:
+        trees = cover.generate(TreePricer(rides), fleet, clock)
+        run.spend(trees, run.counted((1 - _PATHS_SHARE) * work), (share - first) / (1 - first))
 
 
-def _by_columns(pricer: Callable[[Rides], Pricer]) -> Callable[[Run], None]:
-    def method(run: Run) -> None:
-        cover = Cover(run.rides, run.fleet.routes)
-        task = cover.generate(pricer(run.rides), run.fleet, run.clock)
-        run.spend(task, run.counted(_NAMED_WORK))
-        _keep_rounding(run, support_of_paths(run.rides, cover.weighted))
+def _paths(run: Run) -> None:
+    cover = Cover(run.rides, run.fleet.routes)
+    _paths_else_trees(run, cover, _NAMED_WORK, 1.0)
+    _keep_rounding(run, support_of_paths(run.rides, cover.weighted))
 
-    return method
+
+def _trees(run: Run) -> None:
+    cover = Cover(run.rides, run.fleet.routes)
+    run.spend(cover.generate(TreePricer(run.rides), run.fleet, run.clock), run.counted(_NAMED_WORK))
+    _keep_rounding(run, support_of_paths(run.rides, cover.weighted))
 
 
 def _keep_rounding(run: Run, support: Support | None) -> None:
@@ -112,8 +119,8 @@ def _keep_rounding(run: Run, support: Support | None) -> None:
 
 METHODS: dict[str, Callable[[Run], None]] = {
     "auto": _auto,
-    "paths": _by_columns(PathPricer),
-    "trees": _by_columns(TreePricer),
+    "paths": _paths,
+    "trees": _trees,
     "r1": lambda run: _keep_rounding(run, solve_r1(run.rides, run.fleet, run.clock)),
     "r2": lambda run: _keep_rounding(run, solve_r2(run.rides, run.fleet, run.clock)),
 }

@@ -5,7 +5,7 @@ short memories, and lengthens them wherever its best routes return to a stop.
 """
 
 import math
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 
 import numpy as np
 
@@ -13,17 +13,20 @@ from _minlatency.arrays import Bools, Floats, Ints, as_ints
 from mlp.networks.dijkstra import Adjacency
 from mlp.numerics import rounding_margin
 from mlp.regret import labelling
-from mlp.regret.covering import TOLERANCE, Column, Offer
+from mlp.regret.covering import Column, Offer, Pricing
 from mlp.regret.labelling import MAX_NEIGHBOURS, NONE, Neighbours
 from mlp.regret.rides import Rides
 
-MAX_LABELS = 2_000_000  # 96 MB.
-_WIDTHS = (1, 4, 16)  # Of the narrow search's fronts, as it tries harder.
-_EXACT_WIDTH = 4096
-_FIRST_NEIGHBOURS = 5
+MAX_LABELS = 2**23  # 270 MB, in equal parts for the sites.
+_FIRST_LABELS = 2**19
+_ROOM_PER_WIDTH = 2_000  # Labels at a site.
+_EFFORTS = ((1, 6), (2, 12), (16, 10**6))  # The narrow search's front width and arcs at a site.
+_LENGTH_WEIGHT = 1.0  # Arcs are ranked by regret plus this × length.
+_EXACT_WIDTH = 4104  # Rows a power of two apart would compete for the same cache lines.
+_FIRST_NEIGHBOURS = 8
 _COLUMNS = 30
 _STEPS_PER_SLICE = 3_000_000
-_WORK_PER_STEP = 5e-9
+_WORK_PER_STEP = 4e-9
 _WORK_PER_SEARCH = 2e-3
 
 
@@ -34,23 +37,26 @@ class PathPricer:
 
     def __init__(self, rides: Rides) -> None:
         self._rides = rides
-        size = len(rides.cost)
         usable = rides.shortest[0, :, None] + rides.cost <= rides.deadline
         usable[:, 0] = False
-        np.fill_diagonal(usable, False)
-        tail, head = map(as_ints, np.nonzero(usable))
-        first = np.searchsorted(tail, np.arange(size + 1))
-        self._arcs = Adjacency(first, head, rides.cost[tail, head])
+        usable &= ~np.tril(rides.twin[:, None] == rides.twin)  # Twins in a row come in order.
+        self._usable = usable
+        appeal = np.where(usable, rides.regret + _LENGTH_WEIGHT * rides.cost, np.inf)
+        self._arc_rank = np.minimum(_ranks(appeal), _ranks(appeal.T).T)
+        self._arc_rank[0] = 0
         round_trip = rides.shortest + rides.shortest.T
         np.fill_diagonal(round_trip, np.inf)
         round_trip[:, 0] = np.inf
-        rank = np.argsort(np.argsort(round_trip, kind="stable"), kind="stable")
+        rank = _ranks(round_trip)
         self._long_memory = self._neighbours(rank < MAX_NEIGHBOURS)
         # A round trip of no length, unless it is remembered, could be repeated for ever.
         free = (round_trip <= rides.slack) & (rank < MAX_NEIGHBOURS)
+        free &= rides.twin[:, None] != rides.twin
         self._remembers = free | (rank < _FIRST_NEIGHBOURS)
-        self._effort = 0  # An index into _WIDTHS; past its end, every search is exact.
-        self.overflowed = False  # A search needed more than MAX_LABELS.
+        self._effort = 0  # An index into _EFFORTS.
+        self._labels = min(_FIRST_LABELS, MAX_LABELS)
+        self._learnt = False  # The last exact search lengthened a memory, or made more room.
+        self._overflowed = False  # An exact search needed more than MAX_LABELS.
 
     def _neighbours(self, remembers: Bools) -> Neighbours:
         bit = np.where(remembers, np.cumsum(remembers, axis=1) - 1, NONE)
@@ -58,36 +64,43 @@ class PathPricer:
         return Neighbours(site, bit, self._rides.deadline - self._rides.shortest)
 
     def try_harder(self) -> bool:
-        """Widen the narrow search, and in the end make it exact."""
+        """Widen the narrow search."""
         self._effort += 1
-        return self._effort < len(_WIDTHS) + (not self.overflowed)
+        return self._effort < len(_EFFORTS) and not self._overflowed
 
-    def price(self, prices: Floats, enough: float) -> Generator[float, None, Offer]:
-        """Return good routes, with a ceiling if one below `enough` seemed possible."""
-        last_resort = self._effort == len(_WIDTHS)
-        width = _WIDTHS[self._effort - last_resort]
-        walks, ceiling = yield from self._search(prices, self._long_memory, width)
-        routes = self._routes(walks)
-        most = max(prices[route].sum() for route in routes)
-        wanted = max(enough, 1 + TOLERANCE) if last_resort else enough
-        while most < wanted <= ceiling and not self.overflowed:
-            memory = self._neighbours(self._remembers)
-            walks, found = yield from self._search(prices, memory, _EXACT_WIDTH)
-            self.overflowed, ceiling = math.isinf(found), min(ceiling, found)
-            routes += self._routes(walks)
-            most = max(prices[route].sum() for route in routes)
-            if not self._forbid_returns([walk for walk in walks if prices[walk].sum() >= wanted]):
-                break
-        return Offer([[(1.0, Column(route))] for route in routes], most, ceiling)
+    def price(self, prices: Floats) -> Pricing:
+        """Run the narrow search."""
+        width, degree = _EFFORTS[self._effort]
+        usable = self._usable & (self._arc_rank < degree)
+        walks, _ = yield from self._search(prices, usable, self._long_memory, width)
+        return self._offer(prices, walks, math.inf)
+
+    def proofs(self, prices: Floats, enough: float) -> Iterator[Pricing]:
+        """Run the exact search, again whenever it has learnt something from the last one."""
+        self._learnt = True
+        while self._learnt and not self._overflowed:
+            yield self._proof(prices, enough)
+
+    def _proof(self, prices: Floats, enough: float) -> Pricing:
+        memory = self._neighbours(self._remembers)
+        walks, ceiling = yield from self._search(prices, self._usable, memory, _EXACT_WIDTH)
+        if math.isinf(ceiling):
+            self._learnt, self._overflowed = True, self._labels == MAX_LABELS
+            self._labels = min(4 * self._labels, MAX_LABELS)
+        else:
+            self._learnt = self._forbid_returns([w for w in walks if prices[w].sum() >= enough])
+        return self._offer(prices, walks, ceiling)
 
     def _search(
-        self, prices: Floats, neighbours: Neighbours, width: int
+        self, prices: Floats, usable: Bools, neighbours: Neighbours, width: int
     ) -> Generator[float, None, tuple[list[Ints], float]]:
         """Return the best walks to several ends, and a ceiling on all rewards (or inf)."""
         rides = self._rides
-        state = labelling.new_state(
-            self._arcs, rides.deadline, neighbours, prices, width, MAX_LABELS
-        )
+        tail, head = map(as_ints, np.nonzero(usable))
+        first = np.searchsorted(tail, np.arange(len(usable) + 1))
+        arcs = Adjacency(first, head, rides.cost[tail, head])
+        room = min(self._labels // len(prices), _ROOM_PER_WIDTH * width)
+        state = labelling.new_state(arcs, rides.deadline, neighbours, prices, width, room)
         status = labelling.PAUSED
         while status == labelling.PAUSED:
             steps = int(state.counts[labelling.STEPS])
@@ -101,10 +114,12 @@ class PathPricer:
         most = float(state.labels.reward[best[0]])
         return walks, most + rounding_margin(most, 2 * len(prices))
 
-    def _routes(self, walks: list[Ints]) -> list[Ints]:
+    def _offer(self, prices: Floats, walks: list[Ints], ceiling: float) -> Offer:
         """Skip repeated visits. Off a metric that can make a stop late, so split as well."""
         paths = [np.array(list(dict.fromkeys(walk.tolist()))) for walk in walks]
-        return [route for path in paths for route in self._rides.split(path)]
+        routes = [route for path in paths for route in self._rides.split(path)]
+        most = max(prices.max(), *(prices[route].sum() for route in routes))
+        return Offer([[(1.0, Column(route))] for route in routes], most, ceiling)
 
     def _forbid_returns(self, walks: list[Ints]) -> bool:
         """Let the sites between two visits to a stop remember it; tell whether any is new."""
@@ -117,3 +132,8 @@ class PathPricer:
                 self._remembers[between[with_room], stop] = True
                 last_visit[stop] = place
         return bool(self._remembers.sum() > before)
+
+
+def _ranks(table: Floats) -> Ints:
+    """Return the rank of each entry in its row."""
+    return np.argsort(np.argsort(table, kind="stable"), kind="stable")

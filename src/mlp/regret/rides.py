@@ -4,7 +4,7 @@ Site 0 is the root and sites 1 … n are the stops. A route lists its stops, wit
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -18,6 +18,8 @@ from mlp.orienteering.posing import _known_metric
 from mlp.orienteering.shortest import close
 from mlp.orienteering.trees import split
 from mlp.problem import Routes
+
+_MOST_SITES_TO_CHECK = 400  # For the triangle inequality, in cubic time.
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +58,34 @@ class Rides:
         """The shortest way between each two sites. O(n³) unless `known_metric`."""
         return self.cost if self.known_metric else close(self.cost)
 
+    @cached_property
+    def twin(self) -> Ints:
+        """For each site, the first stop that is no distance away and has the same legs."""
+        together = (self.cost == 0) & (self.cost.T == 0)
+        together[0, 1:] = together[1:, 0] = False
+        twin: Ints = np.argmax(together, axis=1)
+        for stop in np.flatnonzero(twin != np.arange(len(twin))):
+            pair = [stop, twin[stop]]
+            if not (np.array_equal(*self.cost[pair]) and np.array_equal(*self.cost.T[pair])):
+                twin[stop] = stop
+        return twin
+
+    def without_twins(self) -> tuple["Rides", list[Ints]]:
+        """Keep one stop of each set of twins; also return the stops that each site stands for.
+
+        Off a metric all are kept, since each of them may open a short cut for a route of its own.
+        """
+        sites = np.arange(len(self.cost))
+        kept = np.flatnonzero(self.twin == sites)
+        if len(kept) == len(sites) or not self._is_metric():
+            return self, list(sites.reshape(-1, 1))
+        fewer = replace(self, cost=self.cost[np.ix_(kept, kept)], known_metric=True)
+        return fewer, [sites[self.twin == site] for site in kept]
+
+    def _is_metric(self) -> bool:
+        checkable = len(self.cost) <= _MOST_SITES_TO_CHECK
+        return self.known_metric or (checkable and np.array_equal(self.cost, self.shortest))
+
     def lateness(self, route: Ints) -> Floats:
         """Return the regret of each stop of a route."""
         return np.cumsum(self.regret[np.append(0, route[:-1]), route])
@@ -69,8 +99,10 @@ def rides_of(dispatch: Dispatch, max_regret: float) -> Rides:
     """Put the question on arrays. Stop i of the instance is site i + 1."""
     dispatch.check_reachable()
     problem = dispatch.problem()
-    cost = problem.matrix + (problem.service[:, None] + problem.service) / 2
-    np.fill_diagonal(cost, 0.0)
+    cost = problem.matrix
+    if problem.service.any():
+        cost = cost + (problem.service[:, None] + problem.service) / 2
+        np.fill_diagonal(cost, 0.0)
     if indirect := dispatch.stop_labels(np.flatnonzero(np.isinf(cost[0]))):
         raise InputError(
             f"regret is measured against the direct leg from the root, and {listing(indirect)} can"

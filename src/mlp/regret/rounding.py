@@ -21,7 +21,7 @@ _THETA = 1 / 3 - 1e-7  # The paper's θ, less the solver's tolerance.
 
 
 class Support(NamedTuple):
-    """How well a set of stops holds each of its members: it gets `gives[i]` if it has `needs[i]`."""
+    """How well a set of stops holds each member: it gets `gives[i]` if it has `needs[i]`."""
 
     needs: Bools
     gives: Floats

@@ -22,11 +22,11 @@ _LONGEST_STRING = 10
 _NEIGHBOURS = 40
 _BLINK = 0.03  # The chance that an insertion overlooks a better place.
 _FIRST_PRICE = 0.3  # Prices and the temperature are in units of the regret limit.
-_PRICE_RISE = 0.002
-_TEMPERATURE = 0.03
+_PRICE_RISE = 0.01
+_TEMPERATURE = 0.08
 _GRAIN = 2**30
 _STEPS_PER_SLICE = 2_000_000
-_WORK_PER_STEP = 4e-9
+_WORK_PER_STEP = 2.5e-9
 
 
 class _Plan(NamedTuple):
@@ -61,9 +61,11 @@ class Thinning:
         self.routes = routes
         self._rides, self._generator = rides, generator
         self._into = np.ascontiguousarray(rides.regret.T)
-        self._neighbours = as_ints(
-            1 + np.argsort(rides.cost[:, 1:], kind="stable")[:, :_NEIGHBOURS]
-        )
+        distances = rides.cost[:, 1:]
+        count = min(_NEIGHBOURS, rides.stop_count)
+        nearest = np.argpartition(distances, count - 1)[:, :count]
+        order = np.argsort(np.take_along_axis(distances, nearest, 1), kind="stable")
+        self._neighbours = as_ints(1 + np.take_along_axis(nearest, order, 1))
 
     def run(self) -> Iterator[float]:
         """Yield the work of each slice, until one route is left."""
@@ -80,19 +82,14 @@ class Thinning:
     def _without_a_route(self) -> _Search:
         rides, size = self._rides, len(self._into)
         routes = sorted(self.routes, key=len)[1:]
-        nodes = size + len(routes)
-        plans = [
-            _Plan(*np.zeros((2, nodes), np.int64), np.full(nodes, _WAITING), *np.zeros((2, nodes)))
-            for _ in range(2)
-        ]
         search = _Search(
             rides.regret,
             self._into,
             self._neighbours,
             float(rides.limit),
             np.full(size, _FIRST_PRICE),
-            plans[0],
-            plans[1],
+            _empty_plan(size + len(routes)),
+            _empty_plan(size + len(routes)),
             np.empty(size, np.int64),
             np.empty(size),
             Dice(self._generator.integers(1, DICE_MODULUS, 1)),
@@ -102,6 +99,11 @@ class Thinning:
             _retime(search, start)
         _copy(search.trial, search.kept)
         return search
+
+
+def _empty_plan(nodes: int) -> _Plan:
+    after, before = np.zeros((2, nodes), np.int64)
+    return _Plan(after, before, np.full(nodes, _WAITING), np.zeros(nodes), np.zeros(nodes))
 
 
 def _routes_of(plan: _Plan, size: int) -> Routes:

@@ -58,7 +58,7 @@ def solve(
     generator = np.random.default_rng(to_count(seed, "seed"))
     dispatch = Dispatch(instance)
     _check_method(method, dispatch)
-    rides = rides_of(dispatch, max_regret)
+    rides, members = rides_of(dispatch, max_regret).without_twins()
     fleet, stop_reason = first_fleet(rides), "finished"
     try:
         if rides.stop_count > 1 and clock.remaining > 0:
@@ -70,8 +70,9 @@ def solve(
     elif clock.remaining <= 0:
         stop_reason = "time_limit"
 
-    routes = sorted(fleet.routes, key=lambda route: route[0])
-    ratio = RATIO["trees" if method == "auto" and fleet.bound_name == "trees" else method]
+    routes = [np.concatenate([members[site] for site in route]) for route in fleet.routes]
+    routes.sort(key=lambda route: route[0])
+    ratio = RATIO["trees" if fleet.bound_name == "trees" else method]
     return RegretRoutes(
         routes=[[instance.root, *dispatch.stop_labels(route)] for route in routes],
         regrets=_regrets(dispatch, routes),

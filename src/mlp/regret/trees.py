@@ -4,14 +4,14 @@ A column is a tree through an end v, and the trees of each end must meet v's dea
 The value is at most that of (R1), the rounding is the same, and nothing needs packing.
 """
 
-from collections.abc import Generator
+from collections.abc import Iterator
 
 import numpy as np
 
 from _minlatency.arrays import Floats
 from mlp.orienteering.lp.block import Region, region_through
 from mlp.orienteering.trees import Grove, Tree, TreeSearch, unfold
-from mlp.regret.covering import Column, Mix, Offer
+from mlp.regret.covering import Column, Mix, Offer, Pricing
 from mlp.regret.rides import Rides
 
 _WORK_PER_RUN = 1.5e-4
@@ -31,20 +31,23 @@ class TreePricer:
 
     def __init__(self, rides: Rides) -> None:
         self._rides = rides
-        self._groves: dict[int, tuple[Region, Grove]] = {}
         self._penalty: dict[int, float] = {}  # For each end, the one that last gave its bound.
 
     def try_harder(self) -> bool:
         """Every search is complete already."""
         return False
 
-    def price(self, prices: Floats, enough: float) -> Generator[float, None, Offer]:
+    def proofs(self, prices: Floats, enough: float) -> Iterator[Pricing]:
+        """Every search has its ceiling already."""
+        return iter(())
+
+    def price(self, prices: Floats) -> Pricing:
         """Search the ends that could still beat the best mix, or be of use to the master."""
         mixes: list[Mix] = []
         ceiling = 0.0
         for end in np.argsort(-self._rides.direct[1:], kind="stable") + 1:
-            region, grove = self._grove(end)
-            grove.reward = prices[region.sites]
+            region = region_to(self._rides, end)
+            grove = Grove(region.cost, prices[region.sites], np.arange(len(region.sites)))
             search, deadline = TreeSearch(grove, region.pivot), float(self._rides.deadline[end])
             if end in self._penalty:
                 search.probe(self._penalty[end])
@@ -55,15 +58,8 @@ class TreePricer:
                     best = max(charged, key=lambda probe: (probe.bound - deadline) / probe.penalty)
                     self._penalty[end] = best.penalty
             ceiling = max(ceiling, search.reward_bound(deadline))
-            yield (len(search.probes) + 1) * (_WORK_PER_RUN + _WORK_PER_ARC * region.cost.size)
+            yield (len(search.probes) + 2) * (_WORK_PER_RUN + _WORK_PER_ARC * region.cost.size)
         return Offer(mixes, ceiling, ceiling)
-
-    def _grove(self, end: int) -> tuple[Region, Grove]:
-        if end not in self._groves:
-            region = region_to(self._rides, end)
-            nodes = np.arange(len(region.sites))
-            self._groves[end] = region, Grove(region.cost, np.zeros(len(nodes)), nodes)
-        return self._groves[end]
 
 
 def _column(region: Region, tree: Tree, deadline: float) -> Column:

@@ -72,7 +72,7 @@ def test_a_run_cut_short_still_fits_and_bounds(seconds):
 
 @pytest.mark.parametrize(("count", "end"), [(201, None), (131, 0)])
 def test_too_many_sites_are_refused_with_the_method_to_use(count, end):
-    with pytest.raises(NotApplicableError, match='at most .* use "iterpca" or "auto"'):
+    with pytest.raises(NotApplicableError, match=r'at most .* use "iterpca" or "auto"'):
         mlp.orienteering.solve(scattered(count), 9.0, end=end, method="lp")
 
 

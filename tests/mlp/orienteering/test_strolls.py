@@ -156,7 +156,7 @@ def test_a_bad_k_is_named(k, message):
 
 
 def test_too_many_sites_are_refused_with_the_method_to_use():
-    with pytest.raises(NotApplicableError, match='at most 500 .* use "auto"'):
+    with pytest.raises(NotApplicableError, match=r'at most 500 .* use "auto"'):
         mlp.orienteering.solve(scattered(501), 9.0, method="strolls")
-    with pytest.raises(NotApplicableError, match="at most 3,000 .* with a budget"):
+    with pytest.raises(NotApplicableError, match=r"at most 3,000 .* with a budget"):
         mlp.orienteering.k_stroll(scattered(3002), 5)

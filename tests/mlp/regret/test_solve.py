@@ -68,16 +68,31 @@ def test_the_relaxations_rank_as_proved_and_round_to_few_routes(limit):
 
 
 def test_auto_falls_back_on_trees_when_labels_run_out(monkeypatch):
-    monkeypatch.setattr(paths, "MAX_LABELS", 40)
+    monkeypatch.setattr(paths, "MAX_LABELS", 100)
     instance, points = town(25)
-    result = mlp.regret.solve(instance, 120)
-    assert_on_time(points, result.routes, 120)
+    result = mlp.regret.solve(instance, 300)
+    assert_on_time(points, result.routes, 300)
     assert (result.bound_method, result.guarantee) == ("trees", 27)
 
 
-def test_many_stops_at_one_place_share_a_route():
-    instance = mlp.Instance.from_points([[0]] + [[5], [-5]] * 70)
+@pytest.mark.parametrize("as_matrix", [False, True])
+def test_many_stops_at_one_place_share_a_route(as_matrix):
+    places = np.array([[0]] + [[5], [-5]] * 70)
+    instance = mlp.Instance.from_points(places)
+    if as_matrix:
+        instance = mlp.Instance.from_matrix(abs(places - places.T))
     result = mlp.regret.solve(instance, 1, method="paths")
+    assert_on_time(places, result.routes, 1)
+    assert (len(result.routes), result.lower_bound) == (2, 2)
+
+
+def test_off_a_metric_each_twin_can_open_a_short_cut():
+    """Stops 3 and 6 lead on to 4 and 5 in time only by way of the twins 1 and 2."""
+    distance = np.full((7, 7), 99)
+    distance[0] = [0, 2, 2, 1, 3, 3, 1]
+    for tails, heads, length in [([3, 6], [1, 2], 1), ([1, 2], [4, 5], 1), ([1, 2], [1, 2], 0)]:
+        distance[np.ix_(tails, heads)] = length
+    result = mlp.regret.solve(mlp.Instance.from_matrix(distance), 0)
     assert (len(result.routes), result.lower_bound) == (2, 2)
 
 
@@ -160,7 +175,7 @@ def test_stops_without_a_direct_ride_are_named():
 @pytest.mark.parametrize("method", ["paths", "trees", "r1", "r2"])
 def test_too_many_stops_are_refused_with_the_method_to_use(method):
     instance, _ = town(methods.MAX_STOPS[method] + 1)
-    with pytest.raises(NotApplicableError, match='at most .* use "auto"'):
+    with pytest.raises(NotApplicableError, match=r'at most .* use "auto"'):
         mlp.regret.solve(instance, 1, method=method)
 
 

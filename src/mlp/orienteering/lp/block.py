@@ -22,7 +22,7 @@ from mlp.tasks import Clock
 
 @dataclass(frozen=True, eq=False)
 class Region:
-    """The sites and arcs that a route through a pivot can use. Node i is `sites[i]`; 0 is the root."""
+    """What a route through a pivot can use. Node i is `sites[i]`, and node 0 the root."""
 
     sites: Ints
     cost: Floats  # Between nodes; inf for an arc that no route within the limit takes.
@@ -91,10 +91,10 @@ class Block:
 
     def visits(self) -> Floats:
         """Return z at the last optimum."""
-        return self.program.values[self.z]
+        return self.program.values.take(self.z)
 
     def paths(self, clock: Clock) -> list[tuple[float, Ints]]:
-        """Pack the last optimum into trees, and unfold each to the pivot; return shares and sites."""
+        """Pack trees into the last optimum; return their shares and their paths to the pivot."""
         region, value = self.region, self.program.values[self.value]
         paths = []
         for share, parent in pack(self.flow() / value, self.visits() / value, clock):

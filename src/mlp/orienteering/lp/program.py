@@ -125,7 +125,7 @@ class Program:
         """
         cost, least, most = self._columns
         duals = np.pad(self.duals, (0, self._rows.shape[1] - len(self.duals)))
-        side = np.where(duals > 0, *self._rows)
+        side = np.where(duals > 0, self._rows[0], self._rows[1])
         duals[np.isinf(side)] = 0
         side[duals == 0] = 0
         row, column, value = self._matrix()

@@ -26,7 +26,7 @@ class Relaxation:
         self._question, self._program = question, Program()
         self._unit = unit_for(question.reward[inner])
         limit = question.loosened(float(question.limit[pivot]))
-        self._blocks = []
+        self._blocks: list[Block] = []
         for region in _regions(question, pivot, inner, limit):
             reward = question.reward[region.sites] / self._unit
             if self._blocks:

@@ -13,12 +13,15 @@ from mlp.errors import NotApplicableError
 from mlp.orienteering.guesses import Guesses
 from mlp.orienteering.methods import drive
 from mlp.orienteering.model import Incumbent, Outcome, Question
+from mlp.orienteering.search.tournament import Tournament
 from mlp.orienteering.strolls import excess
 from mlp.orienteering.strolls.merging import merged_order
 from mlp.orienteering.trees import best_stretch
 from mlp.tasks import Clock
 
 MAX_SITES = 500
+_SEARCH_WORK_PER_SITE = 2e-3
+_TOLERATED_GAP = 0.15
 
 
 def solve_strolls(question: Question, clock: Clock) -> Outcome:
@@ -29,11 +32,11 @@ def solve_strolls(question: Question, clock: Clock) -> Outcome:
             ' use "auto"'
         )
     best = Incumbent(question)
-    stop_reason = drive(takewhile(lambda _: not best.solved, _steps(best)), clock)
+    stop_reason = drive(takewhile(lambda _: not best.solved, _steps(best, clock)), clock)
     return best.outcome(_certified_ratio(best), proven=True, stop_reason=stop_reason)
 
 
-def _steps(best: Incumbent) -> Iterator[None]:
+def _steps(best: Incumbent, clock: Clock) -> Iterator[None]:
     question = best.question
     yield from Guesses(best).run(thorough=False)
     yield from _sweep(best, excess.by_last_stop(question), parts=1)
@@ -42,11 +45,21 @@ def _steps(best: Incumbent) -> Iterator[None]:
     elif question.max_regret is None and best.route[-1]:  # Only the best end so far: no bound.
         yield from _sweep(best, excess.by_halves(question, int(best.route[-1])), parts=None)
     if question.directed:
-        inner = excess.inner_by_detour(question)
-        for doublings in range(1, question.size.bit_length() + 1):
-            order = merged_order(question, inner, 2**doublings, question.budget)
-            best.offer(best_stretch(question, order))
-            yield
+        yield from _directed_steps(best, clock)
+
+
+def _directed_steps(best: Incumbent, clock: Clock) -> Iterator[None]:
+    """Merge cycles; then, since unfolding has no ratio here, improve both route and bound."""
+    from mlp.orienteering.lp.pivots import tighten  # That module builds on this package.
+
+    question = best.question
+    inner = excess.inner_by_detour(question)
+    for doublings in range(1, question.size.bit_length() + 1):
+        order = merged_order(question, inner, 2**doublings, question.budget)
+        best.offer(best_stretch(question, order))
+        yield
+    yield from Tournament(best, seed=0).run(_SEARCH_WORK_PER_SITE * question.size)
+    yield from tighten(best, clock, _TOLERATED_GAP)
 
 
 def _sweep(best: Incumbent, guesses: Iterable[excess.Guess], parts: int | None) -> Iterator[None]:

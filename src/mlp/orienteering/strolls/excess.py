@@ -17,7 +17,7 @@ from mlp.orienteering.trees import Grove, TreeSearch, best_stretch, unfold
 
 
 class Guess(NamedTuple):
-    """A part of the best route: a path from `root` through `forced`, on `inner`, within `length`."""
+    """Part of the best route: a path from `root` through `forced`, on `inner`, within `length`."""
 
     root: int
     inner: Ints  # Neither end of the route is among these; `forced` is.
@@ -46,8 +46,8 @@ def try_guess(best: Incumbent, guess: Guess) -> float:
 
 def inner_by_detour(question: Question) -> Ints:
     """Return the sites other than the ends, by the length of the shortest route through them."""
-    order = np.argsort(question.from_start + question.to_end, kind="stable")
-    return order[(order != 0) & (order != (question.end or 0))]
+    order: Ints = np.argsort(question.from_start + question.to_end, kind="stable")
+    return order[~np.isin(order, [0, question.end or 0])]
 
 
 def by_farthest_stop(question: Question) -> Iterator[Guess]:

@@ -68,7 +68,7 @@ class KStroll(Shortest):
         self.lower_bound = max(self.lower_bound, lowered(least, self._question.size))
 
     def _search(self, within: int, *, favour_last: bool = False) -> Generator[None, None, float]:
-        """Offer the paths from the trees on the first `within` inner sites, and bound all on them."""
+        """Offer the trees' paths on the first `within` inner sites, and bound all such paths."""
         size, coverage = len(self._ends) + within, self._count
         self._grove.reward[:] = 1.0
         if favour_last:  # No path reaches this coverage without the last site.
@@ -85,10 +85,16 @@ class KStroll(Shortest):
             if missing := max(self._count - len(smaller), 0):
                 path = np.insert(self._direct, 1, smaller)
                 self.offer(self._with_run(path, larger[~np.isin(larger, smaller)], missing))
-        return hull.least_length(coverage)
+        bound = hull.least_length(coverage)
+        if favour_last and self._question.end == 0 and self._question.symmetric:
+            # A tour is two paths to its farthest site, and the bound is convex in the coverage.
+            half = coverage - (self._count - 1) / 2
+            yield from hull.refine(coverages=(half, half))
+            bound = max(bound, 2 * hull.least_length(half))
+        return bound
 
     def _with_run(self, path: Ints, tour: Ints, count: int) -> Ints:
-        """Add the best `count` consecutive sites of a closed tour, first or last, either way round."""
+        """Add the best `count` sites in a row from a tour, first or last, either way round."""
         table, options = self.field.distance, []
         for ring in (np.tile(tour, 2), np.tile(tour[::-1], 2)):
             along = np.append(0.0, np.cumsum(table[ring[:-1], ring[1:]]))
@@ -111,7 +117,7 @@ class KStroll(Shortest):
                 return
 
     def merged_path(self, length: float) -> Ints | None:
-        """Add half of the missing sites at a time (Corollary 4.1); None if `length` is too short."""
+        """Add half of the missing sites at a time (Corollary 4.1); None if `length` is short."""
         path = self._direct
         while missing := self._count + 2 - len(path):
             unvisited = self._inner[~np.isin(self._inner, path)]

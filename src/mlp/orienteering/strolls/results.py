@@ -81,7 +81,7 @@ class Stroll:
 
 
 def time_bound(posed: Posed, bound: float) -> float:
-    """Turn a bound on the sum of a route's legs into one on its time, the end's service included."""
+    """Turn a bound on the sum of a route's legs into one on its time, with the end's service."""
     service = posed.sites.service[posed.end].item() if posed.end else 0
     if posed.whole:
         return max(0, math.ceil(bound)) + int(service)
