@@ -11,6 +11,7 @@ from mlp.search.sizes import MAX_TABLE_SITES, SLICE_WORK, affords_table
 from mlp.search.windows import window_task
 from mlp.tasks import Best, Task
 
+_EARLY_SLICE_SHARE = 0.02  # Of the work so far: the first gains are reported at once.
 # Default work by number of stops, interpolated on logarithmic scales.
 _DEFAULT_WORK = {1: 0.002, 10: 0.02, 100: 0.5, 1000: 8.0, 3000: 20.0}
 
@@ -32,16 +33,16 @@ def search_task(
     if problem.stop_count == 0 or problem.stop_count == problem.vehicle_count == 1:
         return
     generator = np.random.default_rng(seed)
-    unreported = 0.0
+    done = unreported = 0.0
     vehicles = _useful_vehicles(problem, best.routes)
     if affords_table(problem) and len(vehicles) <= MAX_TABLE_SITES // 4:
         task = population_task(problem, best, vehicles, generator, progress)
     else:
         task = window_task(problem, best, generator)
-    least_slice = min(SLICE_WORK, default_work(problem)) / 2
     for work in task:
         unreported += work
-        if unreported >= least_slice:
+        done += work
+        if unreported >= min(SLICE_WORK, _EARLY_SLICE_SHARE * done):
             yield unreported
             unreported = 0.0
 

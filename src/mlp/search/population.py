@@ -18,16 +18,16 @@ from mlp.search.annealing import Annealer
 from mlp.search.subproblem import whole_problem
 from mlp.tasks import Best, Task
 
-_FIRST_KICKS = 15  # For each stop, on the given routes.
-_EPOCH_KICKS = 100  # For each stop, in the first epoch.
+_FIRST_KICKS = 3  # For each stop, on the given routes.
+_EPOCH_KICKS = 25  # For each stop, in the first epoch.
 _GROWTH = 4  # From one epoch's work to the next's.
 _MEMBER_KICKS = 10  # An epoch with m members has about this × m² kicks for each stop.
 _FEWEST_MEMBERS, _MOST_MEMBERS = 3, 40
-_FOUNDING_SHARE = 0.12  # Of an epoch's kicks.
-_CHILD_KICKS = 5  # For each visit that the graft disturbed.
-_HOT, _WARM, _COOL = 2.0, 1.0, 0.2  # Temperatures: for founders, for good orders, and at the end.
+_FOUNDING_SHARE = 0.25  # Of an epoch's kicks.
+_CHILD_KICKS = 8  # For each visit that the graft disturbed.
+_HOT, _WARM, _COOL = 1.3, 0.7, 0.2  # Temperatures: for founders, for good orders, and at the end.
 _SPACING = 0.4  # The share of visits at which members differ; it falls to 0 during an epoch.
-_WIDE_SHARE = 0.3  # Of the annealing runs. On asymmetric input all of them scan widely.
+_WIDE_SHARE = 0.25  # Of the annealing runs. On asymmetric input all of them scan widely.
 _KICK_WORK = 8e-6  # Roughly, with the repair.
 _CHILD_WORK, _VISIT_WORK = 3e-4, 1.5e-7  # Of the bookkeeping for a child.
 _RANDOM_FOCUS = 3  # Stops at which a child is kicked, beside those that the graft disturbed.

@@ -22,6 +22,11 @@ class Course:
     sites: Ints
     legs: Floats  # The length of the leg into each stop, and then of the way home (0 if none).
 
+    @classmethod
+    def joined(cls, vehicle: int, sites: Ints, pieces: list[Floats]) -> "Course":
+        """Make a course from the lengths of the legs that the vehicle drives, given in pieces."""
+        return cls(vehicle, sites, np.concatenate([*pieces, [0.0]])[: len(sites) + 1])
+
     def latency(self, problem: Problem) -> float:
         """Price the route from its legs."""
         if not len(self.sites):
@@ -154,22 +159,16 @@ class Subproblem:
         return Course(vehicle, self._sites[index], lengths)
 
 
-def courses_of(problem: Problem, routes: Routes, vehicles: list[int]) -> list[Course]:
-    """Price the legs of these vehicles' routes."""
-    paths = [problem.path(vehicle, routes[vehicle]) for vehicle in vehicles]
-    sources = np.concatenate([path[:-1] for path in paths])
-    lengths = problem.legs(sources, np.concatenate([path[1:] for path in paths]))
-    pieces = np.split(lengths, np.cumsum([len(path) - 1 for path in paths])[:-1])
-    return [
-        Course(vehicle, routes[vehicle], np.append(piece, 0.0)[: len(routes[vehicle]) + 1])
-        for vehicle, piece in zip(vehicles, pieces, strict=True)
-    ]
+def course_of(problem: Problem, vehicle: int, route: Ints) -> Course:
+    """Return a route with its legs from `problem.matrix`."""
+    path = problem.path(vehicle, route)
+    return Course.joined(vehicle, route, [problem.matrix[path[:-1], path[1:]]])
 
 
 def whole_problem(
     problem: Problem, routes: Routes, vehicles: list[int]
 ) -> tuple[Subproblem, Layout]:
     """Return the subproblem in which every stop of these vehicles is free, on `problem.matrix`."""
-    courses = courses_of(problem, routes, vehicles)
+    courses = [course_of(problem, vehicle, routes[vehicle]) for vehicle in vehicles]
     whole = Subproblem(problem, courses, [np.ones(len(course.sites), bool) for course in courses])
     return whole, whole.layout(problem.matrix[np.ix_(whole.site, whole.site)])

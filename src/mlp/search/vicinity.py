@@ -12,6 +12,7 @@ from mlp.problem import Problem, SiteTree
 from mlp.search.sizes import MAX_TABLE_SITES, SLICE_WORK
 
 _KNOWN_NEIGHBOURS = 40  # How many nodes with a site each search on a graph settles.
+_SITES_PER_LEG = 20  # Roughly how many the search for one leg of a route passes.
 _PAIR_WORK, _ARC_WORK, _ROW_WORK = 1e-8, 2.5e-8, 8e-6
 
 
@@ -62,7 +63,7 @@ class _GraphVicinity(Vicinity):
         self.space = dijkstra.new_workspace(self.graph)
         self.space.wanted[problem.node] = True
         self.site_work = _ARC_WORK * len(self.graph.head) / self.space.wanted.sum()
-        self.leg_work = 4 * self.site_work
+        self.leg_work = _SITES_PER_LEG * self.site_work
         self.rows: dict[int, Floats] = {}  # Kept if the sites are few, and so the searches long.
 
     def _search(self, site: int, count: int, targets: Ints) -> Floats:

@@ -14,7 +14,7 @@ from mlp.search.scan import Finding, best_move
 from mlp.search.stretches import Layout, Tour, inlined, refresh, route_end
 
 # Work units for each move priced, each scan or kick, and each place rewritten.
-_PRICE_WORK, _STEP_WORK, _PLACE_WORK = 8e-9, 2e-7, 2.5e-9
+_PRICE_WORK, _STEP_WORK, _PLACE_WORK = 8e-9, 2e-7, 3.5e-9
 
 STATUS = np.dtype(
     [

@@ -12,7 +12,8 @@ import numpy as np
 from _minlatency.arrays import Bools, Ints
 from mlp.problem import Problem, Routes
 from mlp.search.annealing import Annealer
-from mlp.search.subproblem import Course, Subproblem, courses_of
+from mlp.search.sizes import SLICE_WORK
+from mlp.search.subproblem import Course, Subproblem
 from mlp.search.vicinity import vicinity_of
 from mlp.tasks import Best, Task
 
@@ -25,7 +26,6 @@ _STOP_WORK, _VEHICLE_WORK = 4e-8, 1e-4  # For each in the courses that a window 
 _COPY_WORK = 5e-7  # For each route offered.
 _OTHER_VEHICLES = 2  # Drawn at random into each window, so that idle ones get their chance.
 _COARSE_VEHICLES = 16
-_VEHICLES_PER_SLICE = 200
 _MEMORY = 0.8  # How much of a kind's record remains after each of its windows.
 _LEAST_SHARE = 0.1  # Of the windows, for the kind that gains less.
 
@@ -46,12 +46,16 @@ class _Windows:
 
     def adopt(self, routes: Routes) -> Task:
         """Go on from these routes."""
-        for begin in range(0, len(routes), _VEHICLES_PER_SLICE):
-            vehicles = list(range(begin, min(begin + _VEHICLES_PER_SLICE, len(routes))))
-            courses = courses_of(self.problem, routes, vehicles)
-            self._store(courses)
-            per_stop = self.vicinity.leg_work + _STOP_WORK
-            yield sum(per_stop * len(course.sites) + _VEHICLE_WORK for course in courses)
+        leg_work = self.vicinity.leg_work + _STOP_WORK
+        step = math.ceil(SLICE_WORK / leg_work)
+        for vehicle, route in enumerate(routes):
+            path, pieces = self.problem.path(vehicle, route), []
+            for begin in range(0, len(path) - 1, step):
+                part = path[begin : begin + step + 1]
+                pieces.append(self.vicinity.legs(part[:-1], part[1:]))
+                yield leg_work * len(part)
+            self._store([Course.joined(vehicle, route, pieces)])
+            yield _VEHICLE_WORK
 
     def _store(self, courses: list[Course]) -> None:
         for course in courses:

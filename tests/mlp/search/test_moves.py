@@ -12,7 +12,7 @@ from mlp.search import moves
 from mlp.search.kicks import is_sound
 from mlp.search.moves import FLIP_EARLY, FLIP_LATE, IN_PLACE, Move
 from mlp.search.stretches import new_tour, refresh
-from mlp.search.subproblem import Subproblem, courses_of
+from mlp.search.subproblem import Subproblem, course_of
 from tests import brute_force
 from tests.cases import dispatch_of
 from tests.mlp.search.running import cases_with_routes
@@ -58,7 +58,7 @@ def test_each_price_is_the_true_change_with_and_without_blocks(case_with_routes,
         np.array([i == 0 or random.random() <= cut_share for i in range(len(route))], bool)
         for route in routes
     ]
-    part = Subproblem(problem, courses_of(problem, routes, list(range(len(routes)))), begins)
+    part = Subproblem(problem, [course_of(problem, *pair) for pair in enumerate(routes)], begins)
     layout = part.layout(problem.matrix[np.ix_(part.site, part.site)])
 
     for move, change in priced_moves(layout, tour_of(layout, part.order)):
