@@ -65,7 +65,7 @@ def budgeted_tree(
         instance=instance,
         nodes=labels.take(nodes),
         edges=list(zip(labels.take(tails), labels.take(nodes[1:]), strict=True)),
-        length=float(budget) if length > budget else length,
+        length=posed.within_budget(length),
         method="primal-dual",
         budget=budget,
         runtime=clock.elapsed,

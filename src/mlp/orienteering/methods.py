@@ -7,7 +7,7 @@ from itertools import islice
 from mlp.errors import NotApplicableError
 from mlp.orienteering.guesses import Guesses, paper_ratio
 from mlp.orienteering.model import Incumbent, Outcome, Question
-from mlp.orienteering.posing import Posed
+from mlp.orienteering.posing import MAX_SITES, Posed
 from mlp.orienteering.primal_dual import threshold
 from mlp.orienteering.primal_dual.tours import solve_primal_dual
 from mlp.orienteering.programs import ProgramSearch, exact_program
@@ -20,11 +20,13 @@ METHODS = ("auto", "iterpca", "primal-dual", "strolls", "lp", "exact")
 MAX_ITERPCA_SITES = 1_200  # Its time is cubic; with a time limit it takes any number.
 
 _AUTO_EXACT_STOPS = 15
-_AUTO_TABLE_SITES = 2_000  # Beyond this, a narrow graph is solved without a table.
+_AUTO_TABLE_SITES = 2_000  # Beyond this, a narrow graph gets no table ...
+_SMALL_GAP = 0.01  # ... if the exact program alone comes this close to its bound.
+_TABLE_WORK_PER_PAIR = 5e-7  # To build a table and make some use of it.
 _AUTO_GUESSED_SITES = 1_000  # Beyond this, and with no time limit, only some guesses are bounded.
 _AUTO_GUESS_STEPS = 150
 _SEARCH_WORK_PER_SITE = 4e-3  # Without a time limit.
-_MOST_SEARCH_WORK = 8.0
+_LEAST_SEARCH_WORK, _MOST_SEARCH_WORK = 1e-3, 8.0
 _FIRST_SEARCH_WORK_PER_SITE = 5e-5
 # Under a time limit, the most that each part may take of what is left when it begins.
 _FIRST_SEARCH_SHARE, _PROGRAM_SHARE, _PRIMAL_DUAL_SHARE, _GUESSES_SHARE = 0.1, 0.3, 0.15, 0.3
@@ -43,10 +45,8 @@ def drive(steps: Iterable[None], clock: Clock) -> str:
 
 def run_method(method: str, posed: Posed, clock: Clock, seed: int) -> tuple[Posed, Outcome]:
     """Answer a question; also return it with the numbering of sites that the route uses."""
-    if method == "auto" and len(posed.sites.node) > _AUTO_TABLE_SITES:
-        outcome = _without_table(posed, clock)
-        if outcome is not None:
-            return posed, outcome
+    if method == "auto" and (outcome := _without_table(posed, clock)) is not None:
+        return posed, outcome
     _check_variant(method, posed)
     posed = posed.narrowed()
     question = posed.question
@@ -68,7 +68,7 @@ def run_method(method: str, posed: Posed, clock: Clock, seed: int) -> tuple[Pose
         steps, ratio = solve_subsets(incumbent), 1
     elif method == "iterpca":
         _check_iterpca_size(question, clock)
-        steps, ratio = Guesses(incumbent).run(thorough=True), paper_ratio(question.end)
+        steps, ratio = _guess_steps(incumbent, thorough=True), paper_ratio(question.end)
     else:
         steps, ratio = solve_primal_dual(incumbent, seed), threshold.RATIO
     return posed, incumbent.outcome(ratio, stop_reason=drive(steps, clock))
@@ -98,14 +98,21 @@ def _check_iterpca_size(question: Question, clock: Clock) -> None:
 
 
 def _without_table(posed: Posed, clock: Clock) -> Outcome | None:
-    program = exact_program(posed, clock.remaining * _PROGRAM_SHARE)
-    if program is None:
+    """Answer by the exact program alone, if a table is too dear or could add little."""
+    size = len(posed.sites.node)
+    too_dear = size > MAX_SITES or _TABLE_WORK_PER_PAIR * size**2 > clock.remaining
+    if not too_dear and size <= _AUTO_TABLE_SITES:
+        return None
+    if (program := exact_program(posed, clock.remaining * (1 - _PROGRAM_SHARE))) is None:
         return None
     search = ProgramSearch(posed, program)
     steps = search.run()
     reason = drive(_within(steps, clock, 1 - _PROGRAM_SHARE), clock)
     steps.close()  # Its last answers then join the hull.
-    return Outcome(search.best_route(), search.upper_bound, paper_ratio(posed.end), False, reason)
+    route, bound = search.best_route(), search.upper_bound
+    if too_dear or reason != "finished" or posed.reward(route) >= (1 - _SMALL_GAP) * bound:
+        return Outcome(route, bound, paper_ratio(posed.end), stop_reason=reason)
+    return None
 
 
 def _auto(posed: Posed, incumbent: Incumbent, clock: Clock, seed: int) -> Iterator[None]:
@@ -115,14 +122,14 @@ def _auto(posed: Posed, incumbent: Incumbent, clock: Clock, seed: int) -> Iterat
         yield from solve_subsets(incumbent)
         return
     tournament, timed = Tournament(incumbent, seed), None if clock.limit is None else clock
-    first_work = _FIRST_SEARCH_WORK_PER_SITE * question.size
-    yield from tournament.run(min(first_work, clock.remaining * _FIRST_SEARCH_SHARE))
+    work = min(_FIRST_SEARCH_WORK_PER_SITE * question.size, clock.remaining * _FIRST_SEARCH_SHARE)
+    yield from tournament.run(max(work, _LEAST_SEARCH_WORK))
 
     yield from _within(_program_steps(posed, incumbent, clock), clock, _PROGRAM_SHARE)
     if question.rooted:
         coarse = solve_primal_dual(incumbent, seed, threshold.COARSE)
         yield from _within(coarse, clock, _PRIMAL_DUAL_SHARE)
-        guesses = _guess_steps(incumbent)
+        guesses = _guess_steps(incumbent, thorough=False)
         if timed is None and question.size > _AUTO_GUESSED_SITES:
             guesses = islice(guesses, _AUTO_GUESS_STEPS)
         yield from _within(guesses, clock, _GUESSES_SHARE)
@@ -133,8 +140,9 @@ def _auto(posed: Posed, incumbent: Incumbent, clock: Clock, seed: int) -> Iterat
     yield from tournament.run(work if timed is None else clock.remaining, timed)
 
 
-def _guess_steps(incumbent: Incumbent) -> Iterator[None]:
-    yield from Guesses(incumbent).run(thorough=False)
+def _guess_steps(incumbent: Incumbent, *, thorough: bool) -> Iterator[None]:
+    """Prepare the guesses only at the first step, where Ctrl-C is caught."""
+    yield from Guesses(incumbent).run(thorough=thorough)
 
 
 def _program_steps(posed: Posed, incumbent: Incumbent, clock: Clock) -> Iterator[None]:

@@ -67,6 +67,8 @@ class Question:
     @cached_property
     def symmetric(self) -> bool:
         """Whether `distance` equals its transpose."""
+        if not self.directed and self.end is not None:
+            return True
         return bool(np.array_equal(self.distance, self.distance.T))
 
     @cached_property
@@ -96,6 +98,8 @@ class Question:
         """The shortest way from each site to the end; zeros with a free end."""
         if self.end is None:
             return np.zeros(self.size)
+        if self.symmetric:
+            return shortest_ways(self.distance, self.end).length if self.end else self.from_start
         return shortest_ways(self.distance.T, self.end).length
 
     @cached_property

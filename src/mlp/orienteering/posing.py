@@ -78,7 +78,7 @@ class Posed:
             allowed = np.floor(allowed)
         else:
             allowed *= 1 + rounding_margin(1.0, len(self.instance._work.node))
-        return allowed - (self.sites.service[self.end] * speed if self.end else 0.0)
+        return allowed - float(self.sites.service[self.end] * speed if self.end else 0)
 
     @cached_property
     def question(self) -> Question:
@@ -155,6 +155,12 @@ class Posed:
         """Return the time that a route takes, service included."""
         nodes = self.sites.node[route]
         return self.time(nodes[:-1], nodes[1:], np.unique(route))
+
+    def within_budget(self, length: float) -> float:
+        """Report as the budget itself a float sum that passes it by a rounding error."""
+        margin = rounding_margin(self.budget, 4 * self.network.size + 4 * len(self.sites.node))
+        assert length <= self.budget + margin, "a method has overspent the budget"
+        return float(self.budget) if length > self.budget else length
 
     def reward(self, sites: Ints) -> float:
         """Return the reward of these sites, each counted once; an exact int on integer input."""

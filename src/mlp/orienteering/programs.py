@@ -19,7 +19,7 @@ from treedp.program import Program
 
 _LEAST_PAIRS = 1e6  # A graph is narrow enough up to this many pairs of states ...
 _PAIRS_PER_NODE = 300  # ... or this many for each node.
-_PLANNING_WORK = 1e-4  # For each independent cycle's worth of a graph's edges.
+_PLANNING_WORK = 1e-4  # For each edge of a graph that is no tree.
 
 
 def exact_program(posed: Posed, seconds: float) -> Program | None:

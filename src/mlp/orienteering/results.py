@@ -42,8 +42,8 @@ class _Collection:
         return is_optimal(self.reward, self.upper_bound)
 
     def _fields(self) -> dict[str, Any]:
-        names = ("reward", "length", "upper_bound", "gap", "optimal", "guarantee", "method")
-        names += ("budget", "runtime", "stop_reason")
+        names = ["reward", "length", "upper_bound", "gap", "optimal", "guarantee", "method"]
+        names += ["budget", "runtime", "stop_reason"]
         return {"format_version": FORMAT_VERSION} | {name: getattr(self, name) for name in names}
 
     def _summary(self, limit: str, *more: tuple[str, str]) -> str:

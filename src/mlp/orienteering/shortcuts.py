@@ -13,6 +13,7 @@ import numpy as np
 from _minlatency.arrays import Bools, Floats, Ints
 from _minlatency.jit import borrowing_kernel
 from mlp.orienteering.model import Incumbent
+from mlp.orienteering.shortest import detour
 from mlp.orienteering.trees import Tree, best_stretch, hang, unfold
 
 _PROMISING = 0.93  # A tree gets further paths if its first comes this close to the best route.
@@ -83,8 +84,10 @@ def _keep_one_pass(
         if walk[step] != walk[held]:
             held = step
             continue
-        if _detour(distance, walk, before, after, step) < _detour(
-            distance, walk, before, after, held
+        if step == len(walk) - 1 or (  # The walk's two ends must stay.
+            held > 0
+            and _detour(distance, walk, before, after, step)
+            < _detour(distance, walk, before, after, held)
         ):
             held, step = step, held
         kept[step] = False
@@ -93,8 +96,5 @@ def _keep_one_pass(
 
 @borrowing_kernel
 def _detour(distance: Floats, walk: Ints, before: Ints, after: Ints, step: int) -> float:
-    """Return what a step adds; the two ends must stay, so theirs is −inf."""
-    if step == 0 or step == len(walk) - 1:
-        return -np.inf
     tail, site, head = walk[before[step]], walk[step], walk[after[step]]
-    return float(distance[tail, site] + distance[site, head] - distance[tail, head])
+    return detour(distance, tail, site, head)

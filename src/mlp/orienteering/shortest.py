@@ -49,6 +49,12 @@ def _dijkstra(distance: Floats, source: int, length: Floats, previous: Ints, don
         site = nearest
 
 
+@borrowing_kernel
+def detour(distance: Floats, tail: int, site: int, head: int) -> float:
+    """Return what it adds to visit `site` between `tail` and `head`."""
+    return float(distance[tail, site] + distance[site, head] - distance[tail, head])
+
+
 def close(distance: Floats) -> Floats:
     """Return the shortest way between each two sites, by Floyd and Warshall's algorithm."""
     closure = distance.copy()

@@ -93,11 +93,10 @@ def solve(
     posed = pose_roughly(instance, limit, end, bool(rooted), max_regret)
     posed, outcome = run_method(method, posed, clock, seed)
     route = outcome.route
-    length = posed.length(route)
     return Result(
         instance=instance,
         route=posed.labels(route),
-        length=float(limit) if length > limit else length,  # A float sum may pass it by rounding.
+        length=posed.within_budget(posed.length(route)),
         method=method,
         budget=budget,
         max_regret=max_regret,

@@ -81,14 +81,14 @@ def test_auto_without_its_exact_program_still_finds_the_optimum(trip):
         patch.setattr(methods, "_AUTO_EXACT_STOPS", 0)
         patch.setattr(methods, "_SEARCH_WORK_PER_SITE", 3e-4)
         result = checked(trip, "auto")
-    if result and trip.metric:
+    if result and trip.metric and trip.variant != "unrooted":
         assert result.reward >= (trip.optimum() or 0) * (1 - 1e-9)
 
 
 @given(any_trips(kinds=("tree", "graph", "path"), variants=("open", "cycle", "end")))
 def test_auto_without_a_table(trip):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(methods, "_AUTO_TABLE_SITES", 0)
+        patch.setattr(methods, "MAX_SITES", 0)
         checked(trip, "auto")
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from _minlatency.arrays import Bools, Floats, Ints
+from _minlatency.arrays import Bools, Floats, Ints, as_floats
 from _minlatency.jit import borrowing_kernel
 from mlp.orienteering.primal_dual.growing import NONE, Family
 from mlp.orienteering.trees import Tree
@@ -30,10 +30,9 @@ def prune(family: Family, distance: Floats, weight: Floats, root: int | None) ->
     count, size = len(family.parent), len(weight)
     top, length = np.full(count, NONE), np.zeros(count)
     _prune(family, distance, NONE if root is None else root, np.zeros(count, bool), top, length)
-    inside = top[:size] != NONE
-    return Forest(
-        family, top[:size], length, np.bincount(top[:size][inside], weight[inside], count)
-    )
+    inside = np.flatnonzero(top[:size] != NONE)
+    weights = as_floats(np.bincount(top[inside], weight[inside], count))
+    return Forest(family, top[:size], length, weights)
 
 
 @borrowing_kernel

@@ -64,7 +64,7 @@ class Grower:
         potential[:size] = weight[:size] = self._weight
         family = Family(parent, sibling, end, potential, left, weight)
         count = _grow(slots, family)
-        return Family(*(column[:count] for column in family))
+        return Family._make(column[:count] for column in family)
 
 
 @borrowing_kernel

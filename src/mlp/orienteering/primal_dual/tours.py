@@ -28,7 +28,7 @@ def solve_primal_dual(incumbent: Incumbent, seed: int, width: float = FINE) -> I
         sites = order(search.tree_of(run, run.dearest))
         route = best_stretch(question, sites)
         incumbent.offer(route)
-        return question.collected(route) >= question.reward[sites].sum() * (1 - FINE * len(sites))
+        return bool(np.isin(sites[question.reward[sites] > 0], route).all())
 
     for _ in search.solve(width):
         incumbent.certify(search.upper_bound)

@@ -16,6 +16,7 @@ from mlp.orienteering.search.state import (
     remove,
     uniform,
 )
+from mlp.orienteering.shortest import detour
 
 _NEIGHBOURS_READ = 10  # An insertion is tried beside the visited ones of this many neighbours ...
 _NEIGHBOURS_TRIED = 3  # ... but beside no more than this many.
@@ -34,12 +35,6 @@ class Pool(NamedTuple):
 def new_pool(size: int) -> Pool:
     """Make room for `size` sites."""
     return Pool(np.zeros(size, np.int64), np.zeros(size), np.zeros(size), np.zeros(size, np.int64))
-
-
-@borrowing_kernel
-def detour(distance: Floats, tail: int, site: int, head: int) -> float:
-    """Return what it adds to visit `site` between `tail` and `head`."""
-    return float(distance[tail, site] + distance[site, head] - distance[tail, head])
 
 
 @borrowing_kernel

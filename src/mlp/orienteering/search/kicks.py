@@ -3,9 +3,9 @@
 import math
 
 from _minlatency.jit import borrowing_kernel
-from mlp.orienteering.search.choose import detour
 from mlp.orienteering.search.shorten import move_segment
 from mlp.orienteering.search.state import OUTSIDE, Dice, Field, Tour, insert, remove, uniform
+from mlp.orienteering.shortest import detour
 
 _LONGEST_SWAP = 30
 

@@ -15,7 +15,7 @@ from mlp.orienteering.model import Question
 OUTSIDE = -1
 _NEIGHBOURS = 400  # Scans stop at the length of a leg, so only long legs read far into a list.
 _DRAWS = 2**14
-_TOLERANCE = 1e-12  # A gain below this share of the budget may be a rounding error.
+_TOLERANCE = 1e-12  # A gain below this share of the longest leg may be a rounding error.
 
 
 class Field(NamedTuple):
@@ -59,9 +59,10 @@ def new_field(question: Question) -> Field:
     if not question.end:
         free = np.maximum(budget - question.limit, 0.0)
         distance[:size, size] = distance[size, :size] = table[:, 0] if question.end == 0 else free
-    np.minimum(distance, 2 * budget + 1, out=distance)
+    too_long = 2 * budget or 1.0
+    np.minimum(distance, too_long, out=distance)
 
-    apart = np.minimum(distance, distance.T)
+    apart = distance.copy() if question.symmetric else np.minimum(distance, distance.T)
     np.fill_diagonal(apart, np.inf)
     count = min(_NEIGHBOURS, len(apart) - 1)
     near = np.argpartition(apart, count - 1, axis=1)[:, :count]
@@ -73,7 +74,7 @@ def new_field(question: Question) -> Field:
         near=near.astype(np.int32, order="C"),
         near_distance=np.ascontiguousarray(np.take_along_axis(apart, near, 1)),
         budget=budget,
-        tolerance=_TOLERANCE * budget,
+        tolerance=_TOLERANCE * too_long,
         asymmetric=not question.symmetric,
     )
 
