@@ -13,7 +13,8 @@ from mlp.search.neighbours import Neighbours
 from mlp.search.scan import Finding, best_move
 from mlp.search.stretches import Layout, Tour, inlined, refresh, route_end
 
-# Work units for each move priced, each scan or kick, and each place rewritten.
+# Work units for each move priced, each scan or kick, and each place rewritten. A move also shifts
+# the sums after it, which costs about as much as rewriting a third of the tour.
 _PRICE_WORK, _STEP_WORK, _PLACE_WORK = 8e-9, 2e-7, 3.5e-9
 
 STATUS = np.dtype(
@@ -76,7 +77,7 @@ def iterate(
                 continue
             status["allowance"] = temperature * _heat(tour, stop) * draw_exponential(walk.dice)
         _make(layout, tour, walk, move, change)
-        work += _PLACE_WORK * (move.late_end - move.early_begin)
+        work += _PLACE_WORK * (move.late_end - move.early_begin + len(tour.visit) // 3)
         if change < 0 and abs(status["latency"] - status["kept_latency"]) <= status["tolerance"]:
             for index in range(status["awake_count"]):  # The kick has been undone.
                 walk.is_awake[walk.awake[index]] = False
