@@ -21,6 +21,7 @@ from mlp.search.dead_ends import arrange_by_district
 from mlp.search.subproblem import whole_problem
 from mlp.tasks import InfeasibleError
 
+_MAX_BACKTRACKED_STOPS = 60
 _MAX_STATES = 300_000  # Enough to exhaust 15 stops with one vehicle.
 _SEARCH_SLICES = 500
 _TEMPERATURE = 0.2  # In forbidden legs.
@@ -37,7 +38,7 @@ def avoid_forbidden_legs(problem: Problem, routes: Routes) -> Routes:
     allowed = np.isfinite(problem.matrix)
     np.fill_diagonal(allowed, False)
     _check_predecessors(problem, allowed)
-    found = _backtrack(problem, allowed, routes)
+    found = _backtrack(problem, allowed) if problem.stop_count <= _MAX_BACKTRACKED_STOPS else None
     return _search(problem, allowed, routes) if found is None else found
 
 
@@ -54,7 +55,7 @@ def _check_predecessors(problem: Problem, allowed: Bools) -> None:
     raise InfeasibleError(problem.stops[rivals], _IMPOSSIBLE + ": too few legs lead to them")
 
 
-def _backtrack(problem: Problem, allowed: Bools, routes: Routes) -> Routes | None:
+def _backtrack(problem: Problem, allowed: Bools) -> Routes | None:
     """Search depth-first, hardest stop to leave first. Return None if there are too many states."""
     starts, count = problem.start.tolist(), problem.stop_count
     rows = np.packbits(allowed, axis=1, bitorder="little")
@@ -73,8 +74,7 @@ def _backtrack(problem: Problem, allowed: Bools, routes: Routes) -> Routes | Non
 
     path = [(0, starts[0], (1 << count + 1) - 2)]
     choices, seen, deepest = [steps(*path[0])], set(path), path[0][2]
-    budget = max(_MAX_STATES // (1 + count // 64), 2 * (count + len(starts)))
-    while path and len(seen) < budget:
+    while path and len(seen) < _MAX_STATES:
         state = next((step for step in choices[-1] if step not in seen), None)
         if state is None:
             del path[-1], choices[-1]
@@ -83,7 +83,7 @@ def _backtrack(problem: Problem, allowed: Bools, routes: Routes) -> Routes | Non
         path.append(state)
         choices.append(steps(*state))
         if not state[2] and can_end(*state[:2]):
-            found: list[list[int]] = [[] for _ in routes]
+            found: list[list[int]] = [[] for _ in starts]
             for vehicle, site, _ in path:
                 found[vehicle].append(site)
             return [as_ints(route[1:]) for route in found]

@@ -42,7 +42,7 @@ def sparse_cases(draw, max_nodes=7):
     edges = [(draw(st.integers(0, v - 1)), v, draw(SMALL)) for v in range(1, size)]
     edges += draw(st.lists(arcs, max_size=size * (3 if kind == "matrix" else 1)))
     if kind == "graph":
-        edges = [edge for edge in edges if draw(SMALL)] + [(0, 0, 1), (size - 1, size - 1, 1)]
+        edges = [edge for edge in edges if draw(SMALL)] + [(v, v, 1) for v in range(size)]
     distance = shortest_paths(size, edges, directed=kind != "graph")
     if kind == "matrix":
         distance = [[0 if u == v else math.inf for v in range(size)] for u in range(size)]
