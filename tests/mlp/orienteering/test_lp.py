@@ -40,9 +40,8 @@ def scattered(count, seed=0):
     )
 
 
-@pytest.mark.parametrize("numbers", [SMALL, FLOATS], ids=["integers", "floats"])
 @pytest.mark.parametrize("variant", ROOTED)
-@given(data=st.data())
+@given(numbers=st.sampled_from([SMALL, FLOATS]), data=st.data())
 def test_the_rounding_keeps_its_share_of_a_valid_bound(variant, numbers, data):
     trip = data.draw(trips(variants=(variant,), numbers=numbers))
     result = check_against_brute_force(trip, "lp")

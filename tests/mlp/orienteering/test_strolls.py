@@ -21,7 +21,6 @@ from tests.mlp.orienteering.test_lp import ROOTED, check_against_brute_force, sc
 
 ENDS = ("open", "cycle", "end")
 METRICS = ("tree", "graph", "path")
-NUMBERS = pytest.mark.parametrize("numbers", [SMALL, FLOATS], ids=["integers", "floats"])
 
 
 def shortest_through(trip, count):
@@ -33,9 +32,8 @@ def node_counts(trip):
     return st.integers(1, len({0, trip.end or 0, *trip.stops}))
 
 
-@NUMBERS
 @pytest.mark.parametrize("variant", ROOTED)
-@given(data=st.data())
+@given(numbers=st.sampled_from([SMALL, FLOATS]), data=st.data())
 def test_strolls_reports_the_ratio_that_its_valid_bound_proves(variant, numbers, data):
     result = check_against_brute_force(
         data.draw(trips(variants=(variant,), numbers=numbers)), "strolls"
@@ -61,8 +59,7 @@ def test_no_path_with_as_much_reward_has_under_half_the_excess(trip, spare):
         assert max(reward for reward, excess in routes if excess <= spare) <= trip.weight[0] + bound
 
 
-@NUMBERS
-@given(data=st.data())
+@given(numbers=st.sampled_from([SMALL, FLOATS]), data=st.data())
 def test_k_stroll_visits_k_nodes_within_four_times_a_valid_bound(numbers, data):
     trip = data.draw(trips(variants=ENDS, numbers=numbers))
     k = data.draw(node_counts(trip))

@@ -21,8 +21,7 @@ def regret_at_end(case, inner, end):
     return regrets(case, [*inner, end])[-1]
 
 
-@pytest.mark.parametrize("numbers", [SMALL, FLOATS], ids=["integers", "floats"])
-@given(data=st.data())
+@given(numbers=st.sampled_from([SMALL, FLOATS]), data=st.data())
 def test_the_path_serves_every_stop_within_its_ratio_of_a_valid_bound(numbers, data):
     case = data.draw(cases(max_vehicles=1, numbers=numbers, closed=False))
     case.weight.pop(0, None), case.service.pop(0, None)

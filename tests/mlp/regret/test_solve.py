@@ -21,9 +21,8 @@ RATIOS = {"auto": 15, "paths": 15, "trees": 27, "r1": 27, "r2": 15}
 LINE = mlp.Instance.from_points([[0], [-1], [2], [3]], rounding="floor")
 
 
-@pytest.mark.parametrize("numbers", [SMALL, FLOATS], ids=["integers", "floats"])
 @pytest.mark.parametrize("method", RATIOS)
-@given(data=st.data())
+@given(numbers=st.sampled_from([SMALL, FLOATS]), data=st.data())
 def test_routes_are_on_time_and_within_the_ratio_of_a_valid_bound(method, numbers, data):
     kinds = SYMMETRIC_KINDS if method == "r2" else ALL_KINDS
     case = data.draw(cases(kinds, 7, 1, numbers, closed=False))
