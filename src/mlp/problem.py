@@ -34,7 +34,7 @@ class SiteTree:
     depth: Floats
     node: Ints  # The network's node at each place; -1 at a hidden branch point.
     place: Ints  # The place of each site. A place may hold several sites, or none.
-    # True distances are at least (1 − distortion) × the tree's; above 0 only for a float matrix
+    # A route is at least (1 − distortion) × as long as in the tree; above 0 only for a float matrix
     # that is a tree metric up to rounding. A bound from the tree shrinks by this factor.
     distortion: float = 0.0
 
@@ -109,7 +109,7 @@ class Problem:
         return SiteTree(tree.parent, tree.length, tree.depth, tree.node, place)
 
     def _tree_in_distances(self) -> SiteTree | FourPoints:
-        recognised = recognise_tree(self.network, self.node)
+        recognised = recognise_tree(self.network, self.node, from_first=not self.start.any())
         if isinstance(recognised, FourPoints):
             return recognised
         tree, distortion = recognised

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Callable, Hashable, Iterable
 from contextlib import nullcontext
-from typing import Any
 
 from mlp.errors import InputError, NotApplicableError, listing
 from mlp.instance import Instance
@@ -52,6 +51,7 @@ def solve(
         Stop once (latency − lower bound) / latency is at most this.
     initial
         A solution or routes to start from. They may leave stops out, and are never made worse.
+        After `Instance.replace`, an earlier solution keeps the stops that remain.
     threads
         None means the cores that the process may use.
     display
@@ -83,7 +83,7 @@ def solve(
     run = Run(
         dispatch, clock, gap=gap, seed=to_count(seed, "seed"), threads=threads, callback=callback
     )
-    steps = _steps_of(method, _initial_routes(dispatch, initial))
+    steps = _steps_of(method, _initial_routes(run, initial))
     with run.displayed() if display else nullcontext():
         return carry_out(run, method, steps)
 
@@ -126,18 +126,30 @@ def _seconds(time_limit: float) -> float | None:
     return None if time_limit == float("inf") else to_number(time_limit, "time_limit")
 
 
-def _initial_routes(dispatch: Dispatch, initial: Any) -> Routes | None:
+def _initial_routes(run: Run, initial: Solution | UserRoutes | None) -> Routes | None:
     if initial is None:
         return None
+    if isinstance(initial, Solution):
+        initial = _carried_over(run, initial)
     try:
-        routes = dispatch.indexed(_routes_of(initial), partial=True)
+        return run.dispatch.indexed(initial, partial=True)
     except InputError as error:
         raise InputError(f"initial: {error}") from None
-    return routes
 
 
-def _routes_of(given: Any) -> Any:
-    return given.routes if isinstance(given, Solution) else given
+def _carried_over(run: Run, earlier: Solution) -> UserRoutes:
+    """Fit a solution to other work on its network: the new starts, and the stops that remain."""
+    dispatch = run.dispatch
+    if earlier._dispatch.world is not dispatch.world or len(earlier.routes) > len(dispatch.fleet):
+        return earlier.routes
+    remaining = set(dispatch.instance.stops)
+    if gone := [stop for stop in earlier.times if stop not in remaining]:
+        run.notes.append(f"initial: {listing(gone)} left out, being no longer among the stops")
+    starts = dispatch.world.labels.take(dispatch.start_node)
+    return [
+        [start, *(stop for stop in route[1:] if stop in remaining)]
+        for start, route in zip(starts, earlier.routes, strict=False)
+    ]
 
 
 def usable_cores() -> int:
@@ -157,6 +169,7 @@ def latency(
     """Check that `routes` serve each stop once, and return their latency.
 
     Each route is a vehicle's start, then its stops. Without `vehicles`, each leaves the root at 0.
+    A `Solution` brings its own vehicles and `closed`.
 
     Examples
     --------
@@ -165,6 +178,9 @@ def latency(
     >>> mlp.latency(road, [["a", "c", "b"]])  # c at time 2, b at time 3
     5
     """
-    lists = route_lists(_routes_of(routes))
+    if isinstance(routes, Solution):
+        vehicles = routes.vehicles if vehicles is None else vehicles
+        closed, routes = closed or routes.closed, routes.routes
+    lists = route_lists(routes)
     dispatch = Dispatch(instance, max(1, len(lists)) if vehicles is None else vehicles, closed)
     return dispatch.schedule(dispatch.indexed(lists)).latency

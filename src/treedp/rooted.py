@@ -49,9 +49,15 @@ def root_tree(
     place[node] = np.arange(count)
     parent = place[above[node]]
     parent[0] = -1
-    length, depth = length_above[node], np.zeros(count)
+    length = length_above[node]
+    return RootedTree(parent, length, sums_from_root(parent, length), node, place)
+
+
+def sums_from_root(parent: Ints, length: Floats) -> Floats:
+    """Add up `length` along the path from the root to each place."""
+    depth = np.zeros(len(parent))
     _accumulate_depths(parent, length, depth)
-    return RootedTree(parent, length, depth, node, place)
+    return depth
 
 
 @borrowing_kernel

@@ -194,3 +194,17 @@ def test_compare_lists_what_ran_and_why_the_rest_did_not():
     assert str(comparison.solutions["exact"].latency) in str(comparison)
     assert "time limit" in mlp.compare(scattered(40)).skipped["exact"]
     assert list(mlp.compare(scattered(5), methods=["exact"]).solutions) == ["exact"]
+
+
+def test_replanning_carries_over_the_stops_that_remain():
+    instance = scattered(30)
+    earlier = mlp.solve(instance, vehicles=2, closed=True, method="local-search")
+    assert mlp.latency(instance, earlier) == earlier.latency
+    later = mlp.solve(instance.replace(root=7, stops=range(8, 30)), vehicles=2, initial=earlier)
+    assert sorted(later.times) == list(range(8, 30))
+    assert any("no longer among the stops" in note for note in later.notes)
+
+
+def test_results_hold_plain_python_numbers():
+    solution = mlp.post_swamy(mlp.Instance.from_points([[0, 0], [1, 2], [3, 1.5]]), vehicles=2)
+    assert {type(solution.lower_bound), type(solution.guarantee), type(solution.gap)} == {float}

@@ -131,6 +131,10 @@ class Run:
         if bound > latency * (1 + _BOUND_EXCESS):
             raise AssertionError(f"the {self.best.bound_name} bound {bound} exceeds {latency}")
         bounded = routes_only._with(lower_bound=min(bound, latency))
+        if self.stop_reason == "optimal" and not bounded.optimal:
+            self.notes.append(
+                "past 2^53, floats cannot tell integers apart, so the proof is inexact"
+            )
         holds = self.ratio is not None and (bounded.optimal or latency <= self.ratio * bound)
         reason = "finished" if self.stop_reason in (None, "optimal") else self.stop_reason
         return bounded._with(

@@ -64,6 +64,7 @@ class Dispatch:
 
     def bound(self, in_lengths: float) -> float:
         """Return a lower bound on the problem's latency in the user's units."""
+        in_lengths = float(in_lengths)
         if self.speed != 1:
             return lowered(in_lengths / self.speed, 0)
         whole = math.ceil(in_lengths)

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from _minlatency.arrays import Ints, Numbers
+from _minlatency.arrays import Bools, Ints, Numbers
 from mlp.errors import InputError, listing
 from mlp.model.labels import Labels
 from mlp.model.numbers import to_number, to_numbers
@@ -21,6 +21,7 @@ class PerNode:
     """A raw value for each node."""
 
     values: Sequence[Any] | Numbers
+    given: Bools | None = None  # Which nodes a mapping named; the others have 0, unless listed.
 
 
 # How stops get a value, in a form that does not depend on their order: one for all, one for
@@ -34,6 +35,7 @@ class Listed:
 
     labels: Labels
     node: Ints
+    ordered: bool = True
 
 
 @dataclass(frozen=True)
@@ -66,14 +68,13 @@ def list_stops(world: World, stops: Stops) -> Listed | None:
         return None
     if isinstance(stops, str | bytes) or not isinstance(stops, Iterable):
         raise InputError(f"stops must be a list of nodes or a mapping, not {stops!r}")
-    if isinstance(stops, Mapping):
+    if isinstance(stops, Mapping) and not isinstance(stops, Set):  # networkx's nodes are both.
         nodes = [world.labels.index(node, f"stop {stop!r}: node") for stop, node in stops.items()]
         return Listed(Labels.checked(stops, "stop"), np.array(nodes, np.int64))
     nodes = [world.labels.index(node, "stop") for node in stops]
-    if isinstance(stops, Set):  # A set's order can change from one run to the next.
-        nodes.sort()
-    node = np.array(nodes, np.int64)
-    return Listed(Labels.checked(world.labels.take(node), "stop"), node)
+    ordered = not isinstance(stops, set | frozenset)  # A set's order changes from run to run.
+    node = np.array(nodes if ordered else sorted(nodes), np.int64)
+    return Listed(Labels.checked(world.labels.take(node), "stop"), node, ordered)
 
 
 def to_rule(world: World, listed: Listed | None, values: Any, what: str) -> Rule:
@@ -89,6 +90,8 @@ def to_rule(world: World, listed: Listed | None, values: Any, what: str) -> Rule
         return to_number(values, what)
     if isinstance(values, Set) or getattr(values, "ndim", 1) != 1:
         raise InputError(f"{what} must be a number, a mapping, a name or a flat sequence")
+    if listed is not None and not listed.ordered:
+        raise InputError(f"{what} is a sequence, but stops is a set, which has no order")
     column = values.copy() if isinstance(values, np.ndarray) else list(values)
     labels, kind = (world.labels, "nodes") if listed is None else (listed.labels, "stops")
     if len(column) != len(labels):
@@ -105,9 +108,11 @@ def _rule_from_mapping(
                 world.labels.index(label, f"{what}: key", "a stop or a node")
         return mapping
     column: list[Any] = [0] * len(world.labels)
+    given = np.zeros(len(column), bool)
     for label, value in mapping.items():
-        column[world.labels.index(label, f"{what}: key")] = value
-    return PerNode(column)
+        node = world.labels.index(label, f"{what}: key")
+        column[node], given[node] = value, True
+    return PerNode(column, given)
 
 
 def resolve(world: World, request: Request) -> Work:
@@ -117,6 +122,8 @@ def resolve(world: World, request: Request) -> Work:
         labels = world.labels.subset(node)
     else:
         node, labels = request.listed.node, request.listed.labels
+        _check_given(request.weight, request.listed, "weight")
+        _check_given(request.service, request.listed, "service time")
     weight = _apply(request.weight, labels, node, "weight")
     kept = np.flatnonzero(weight > 0) if request.listed is None else np.arange(len(node))
     served = np.ones(len(kept), bool)
@@ -131,12 +138,20 @@ def resolve(world: World, request: Request) -> Work:
     return Work(request.root, labels, node, weight[kept], service, dropped, root_weight)
 
 
+def _check_given(rule: Rule, listed: Listed, what: str) -> None:
+    """A mapping may miss no listed stop, even one that `replace` listed later."""
+    missing = []
+    if isinstance(rule, dict):
+        missing = [label for label in listed.labels.to_list() if label not in rule]
+    elif isinstance(rule, PerNode) and rule.given is not None:
+        missing = listed.labels.take(np.flatnonzero(~rule.given[listed.node]))
+    if missing:
+        raise InputError(f"no {what} is given for stop {listing(missing)}")
+
+
 def _apply(rule: Rule, labels: Labels, node: Ints, what: str) -> Numbers:
     values: Any
     if isinstance(rule, dict):
-        missing = [label for label in labels.to_list() if label not in rule]
-        if missing:
-            raise InputError(f"no {what} is given for stop {listing(missing)}")
         values = [rule[label] for label in labels.to_list()]
     elif not isinstance(rule, PerNode):
         return np.full(len(node), rule)

@@ -1,6 +1,6 @@
 """Check a graph, edge arrays, a matrix or points, and turn them into a `World`."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence, ValuesView
 from itertools import chain
 from typing import Any
 
@@ -244,6 +244,8 @@ def world_of_points(
     """Take one row of coordinates for each node, in any number of dimensions."""
     metric_code = choose(_METRICS, metric, "metric")
     rounding_code = choose(ROUNDINGS, "exact" if rounding is None else rounding, "rounding")
+    if isinstance(points, Iterator | ValuesView):
+        points = list(points)
     size = _row_count(points, "points")
     limits.check_node_count(size)
     dimensions = _row_count(points[0], "each point")

@@ -6,6 +6,7 @@ import numpy as np
 
 from _minlatency.arrays import Floats, Ints, Ints32, as_ints
 from _minlatency.jit import borrowing_kernel
+from treedp.rooted import RootedTree, sums_from_root
 
 
 class Ancestors(NamedTuple):
@@ -55,6 +56,17 @@ def tree_legs(ancestors: Ancestors, sources: Ints, targets: Ints) -> Floats:
     lengths = np.empty(len(sources))
     _fill_legs(ancestors, as_ints(sources), as_ints(targets), lengths)
     return lengths
+
+
+def depth_errors(tree: RootedTree) -> Floats:
+    """Return what rounding took from each depth, by Knuth's error-free sum.
+
+    A short leg far from the root is a small difference of large depths. Distances in these
+    errors, added to those in the depths, give it back its digits.
+    """
+    above = tree.depth[np.maximum(tree.parent, 0)]
+    added = tree.depth - above
+    return sums_from_root(tree.parent, (above - (tree.depth - added)) + (tree.length - added))
 
 
 @borrowing_kernel

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from _minlatency.arrays import Bools, Floats, Ints, Numbers, as_ints
+from _minlatency.arrays import Bools, Floats, Ints, Numbers, as_floats, as_ints
 from mlp.networks import dijkstra
-from mlp.networks.ancestors import Ancestors, index_ancestors, tree_legs, tree_walk
+from mlp.networks.ancestors import Ancestors, depth_errors, index_ancestors, tree_legs, tree_walk
 from mlp.networks.base import Network, is_whole
 from mlp.numerics import EXACT_FLOAT_LIMIT
 from treedp.rooted import CycleEdge, RootedTree, root_tree
@@ -37,7 +37,8 @@ class GraphNetwork(Network):
         self.whole = is_whole(lengths)
         with np.errstate(over="ignore"):
             self.total_length = float(self.lengths.sum(dtype=float))
-        self._needs_int64 = self.integer_typed and 2 * self.total_length >= EXACT_FLOAT_LIMIT
+        self._exact_sums = self.whole and 2 * self.total_length < EXACT_FLOAT_LIMIT
+        self._needs_int64 = self.integer_typed and not self._exact_sums
 
     def __getstate__(self) -> dict[str, Any]:
         derived = ("adjacency", "_whole_tree", "_ancestors")
@@ -68,16 +69,19 @@ class GraphNetwork(Network):
         return tree if isinstance(tree, RootedTree) and len(tree.node) == self.size else None
 
     @cached_property
-    def _ancestors(self) -> Ancestors:
-        assert self._whole_tree is not None
-        return index_ancestors(self._whole_tree.parent, self._whole_tree.depth)
+    def _ancestors(self) -> list[Ancestors]:
+        """The table with the depths and, unless those are exact, with their errors too."""
+        tree = self._whole_tree
+        assert tree is not None
+        table = index_ancestors(tree.parent, tree.depth)
+        return [table] if self._exact_sums else [table, table._replace(depth=depth_errors(tree))]
 
     def legs(self, sources: Ints, targets: Ints) -> Numbers:
         """Find the shortest path of each pair."""
         tree = self._whole_tree
-        # Differences of depths are exact for whole lengths; floats could lose a short leg.
-        if tree is not None and (self.whole or self.size > _FEW_NODES):
-            return tree_legs(self._ancestors, tree.place[sources], tree.place[targets])
+        if tree is not None and (self._exact_sums or self.size > _FEW_NODES):
+            ends = tree.place[sources], tree.place[targets]
+            return as_floats(sum(tree_legs(table, *ends) for table in self._ancestors))
         lengths = np.empty(len(sources), self.adjacency.length.dtype)
         space = dijkstra.new_workspace(self.adjacency)
         dijkstra.fill_legs(self.adjacency, space, as_ints(sources), as_ints(targets), lengths)

@@ -5,17 +5,21 @@ import numpy as np
 from _minlatency.arrays import Bools, Floats, Ints, Numbers, as_floats
 from mlp.networks.base import Network, is_whole
 
+_ROUNDING = 1e-13  # Float sums along one path, taken in its two directions, differ by less.
+
 
 class MatrixNetwork(Network):
     """Row = from, column = to; inf forbids a leg. Keeps `distances`, with a zero diagonal."""
 
     def __init__(self, distances: Numbers) -> None:
         np.fill_diagonal(distances, 0)
-        self.distances = distances
         self.size = len(distances)
-        self.symmetric = bool(np.array_equal(distances, distances.T))
         self.integer_typed = distances.dtype.kind == "i"
         self.whole = is_whole(distances)
+        self.symmetric = bool(np.array_equal(distances, distances.T))
+        if not (self.symmetric or self.whole) and _symmetric_but_for_rounding(distances):
+            distances, self.symmetric = np.minimum(distances, distances.T), True
+        self.distances = distances
         allowed = np.isfinite(distances)
         self.complete = bool(allowed.all())
         self._longest = distances.max(where=allowed, initial=0)
@@ -49,3 +53,8 @@ class MatrixNetwork(Network):
             reached |= found
             frontier = nodes[found]
         return reached
+
+
+def _symmetric_but_for_rounding(distances: Floats) -> bool:
+    pairs = zip(distances, distances.T, strict=True)
+    return all(np.all(row <= column * (1 + _ROUNDING)) for row, column in pairs)

@@ -14,7 +14,8 @@ from mlp.networks.base import Network
 from mlp.numerics import EPSILON, EXACT_FLOAT_LIMIT
 from treedp.rooted import RootedTree, root_tree
 
-_MAX_DISTORTION = 1e-10  # Float distances may differ from the tree's by this share.
+_SHARE_OF_DISTANCE = 5e-11  # A float distance may differ from the tree's by this share of itself,
+_SHARE_OF_DEPTHS = 32 * EPSILON  # and by this share of its ends' distances from node 0.
 
 
 @dataclass(frozen=True)
@@ -27,11 +28,18 @@ class FourPoints:
     nodes: tuple[int, ...]
 
 
-def recognise_tree(network: Network, nodes: Ints) -> tuple[RootedTree, float] | FourPoints:
-    """Return a tree whose node i is `nodes[i]`, and its distortion; or else four witnesses."""
+def recognise_tree(
+    network: Network, nodes: Ints, *, from_first: bool
+) -> tuple[RootedTree, float] | FourPoints:
+    """Return a tree whose node i is `nodes[i]`, and its distortion; or else four witnesses.
+
+    The distortion bounds the relative error in the length of a walk. Errors in proportion to depth
+    are allowed only if every walk is `from_first`, and so is at least as long as any depth on it.
+    """
     depth = network.table(nodes[:1], nodes)[0]
     exact = network.whole and 4 * depth.max() < EXACT_FLOAT_LIMIT
-    tolerance = 0.0 if exact else _MAX_DISTORTION
+    of_distance = 0.0 if exact else _SHARE_OF_DISTANCE
+    of_depths = _SHARE_OF_DEPTHS if from_first and not exact else 0.0
     builder = _TreeBuilder(depth)
     for new in range(1, len(nodes)):
         given = network.table(nodes[new : new + 1], nodes[:new])[0]
@@ -40,11 +48,11 @@ def recognise_tree(network: Network, nodes: Ints) -> tuple[RootedTree, float] | 
         fork = min(max(forks[beside], 0.0), depth[new], depth[beside])
         builder.attach(new, beside, fork)
         implied = builder.distances_to_earlier(new)
-        error = np.abs(implied - given) + (0 if exact else 4 * EPSILON * implied)
-        worst = int(np.argmax(error - tolerance * given))
-        if error[worst] > tolerance * given[worst]:
+        allowed = of_distance * given + of_depths * (depth[new] + depth[:new])
+        excess = np.abs(implied - given) - allowed
+        if excess[worst := int(np.argmax(excess))] > 0:
             return _witnesses(network, nodes[[0, worst, beside, new]])
-    return builder.finish(), 2 * tolerance
+    return builder.finish(), 2 * of_distance + 3 * len(nodes) * of_depths
 
 
 class _TreeBuilder:

@@ -132,3 +132,42 @@ def test_bad_input_is_named(build, message):
     with pytest.raises(mlp.InputError, match=message) as caught:
         build()
     assert str(pickle.loads(pickle.dumps(caught.value))) == str(caught.value)
+
+
+def test_views_keep_their_order_and_a_set_has_none():
+    weight = {"c": 5, "a": 1}
+    instance = road(stops=weight.keys(), node_weight=list(weight.values()))
+    assert mlp.latency(instance, [["r", "a", "c"]]) == 1 + 5 * 6
+    graph = nx.path_graph(3)
+    assert Instance.from_graph(graph, 0, weight=None, stops=graph.nodes).stops == [0, 1, 2]
+    assert Instance.from_points({"p": (0, 0), "q": (1, 1)}.values()).stops == [1]
+    with pytest.raises(mlp.InputError, match="no order"):
+        road(stops={"c", "a"}, node_weight=[5, 1])
+
+
+def test_a_mapping_may_not_miss_a_stop_that_replace_lists():
+    with pytest.raises(mlp.InputError, match="no weight is given for stop 'b'"):
+        road(node_weight={"a": 1}).replace(stops=["a", "b"])
+
+
+@pytest.mark.parametrize(("size", "far", "near"), [(4000, 1e5, 0.0017), (4, 1e18, 100.0)])
+def test_a_short_leg_deep_in_a_tree_keeps_its_digits(size, far, near):
+    lengths = [far] + [near] * (size - 2)
+    instance = Instance.from_edges(range(size - 1), range(1, size), lengths, 1, stops=[2, 3])
+    solution = mlp.solve(instance)
+    assert (solution.latency, solution.optimal) == (pytest.approx(3 * near, rel=1e-14), True)
+
+
+def test_a_table_of_shortest_paths_is_symmetric_despite_rounding():
+    graph = nx.Graph()
+    graph.add_weighted_edges_from([(0, 1, 0.1), (1, 2, 0.2), (2, 3, 0.3)])
+    table = dict(nx.all_pairs_dijkstra_path_length(graph))
+    assert table[0][3] != table[3][0]
+    instance = Instance.from_matrix([[table[u][v] for v in graph] for u in graph])
+    assert mlp.archer_blasiak(instance).latency == pytest.approx(1)
+
+
+def test_close_points_far_along_a_line_still_form_a_path():
+    line = np.random.default_rng(1).uniform(0, 100, 100)
+    points = np.concatenate([line, line + 1e-8])[:, None]
+    assert mlp.solve(Instance.from_points(points), method="exact").optimal is True
