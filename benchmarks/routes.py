@@ -65,14 +65,23 @@ def solve_row(options, seconds, row):
     return solution.latency, took
 
 
+def record_name(row):
+    return f"{row.path.stem}.{'closed' if row.closed else 'open'}.{row.rounding}.txt"
+
+
+def read_record(path):
+    return [list(map(int, line.split())) for line in path.read_text().splitlines()]
+
+
 def save_record(folder, row, solution):
     """Write a line of nodes for each vehicle, unless the folder has routes as good."""
     folder.mkdir(parents=True, exist_ok=True)
-    path = folder / f"{row.path.stem}.{'closed' if row.closed else 'open'}.{row.rounding}.txt"
-    if path.exists():
-        kept = [list(map(int, line.split())) for line in path.read_text().splitlines()]
-        if mlp.latency(row.read(), kept, **row.options) <= solution.latency:
-            return
+    path = folder / record_name(row)
+    if (
+        path.exists()
+        and mlp.latency(row.read(), read_record(path), **row.options) <= solution.latency
+    ):
+        return
     path.write_text("".join(" ".join(map(str, route)) + "\n" for route in solution.routes))
 
 
