@@ -78,7 +78,7 @@ class Posed:
             allowed = np.floor(allowed)
         else:
             allowed *= 1 + rounding_margin(1.0, len(self.instance._work.node))
-        return allowed - float(self.sites.service[self.end] * speed if self.end else 0)
+        return as_floats(allowed - (self.sites.service[self.end] * speed if self.end else 0))
 
     @cached_property
     def question(self) -> Question:
