@@ -42,6 +42,8 @@ def first_multipliers(relaxation: Relaxation, routes: Routes) -> Floats:
     nearest = np.partition(np.minimum(price, price.T)[:count, : relaxation.first_home], 1)[:, :2]
     detour = np.where(np.isfinite(nearest[:, 1]), nearest.mean(axis=1), nearest[:, 0])
     for kind, route in zip(relaxation.kind_of_vehicle, routes, strict=True):
+        if not len(route):
+            continue
         if relaxation.alone:  # Paths jump freely, so Smith's order is a better guide than a route.
             with np.errstate(all="ignore"):
                 stops = np.argsort(detour / weight, kind="stable")

@@ -40,7 +40,7 @@ class Ledger:
     def certify(self, bound: float) -> None:
         """Record a bound on the routes that remain; inf if there are none."""
         self.proved = max(self.proved, min(bound, self.cutoff))
-        self.best.certify(min(self.proved, self.elsewhere), NAME)
+        self.best.certify(min(self.proved, self.elsewhere, self.cutoff), NAME)
 
     def bound(self, evaluation: Evaluation) -> float:
         """Return an evaluation's value less all that rounding may have added."""

@@ -68,9 +68,10 @@ class Relaxation:
         self.stop_count = count = problem.stop_count
         self.alone = problem.vehicle_count == 1
         vehicles = np.column_stack([problem.start, problem.available])
-        kinds, self.kind_of_vehicle, self.fleet = np.unique(
+        kinds, self.kind_of_vehicle, fleet = np.unique(
             vehicles, axis=0, return_inverse=True, return_counts=True
         )
+        self.fleet = np.minimum(fleet, count)  # For each kind, the vehicles that could be used.
         start = kinds[:, 0].astype(np.int64)
         home_site, home_of_kind = np.unique(start * problem.closed, return_inverse=True)
         self.first_home = count + len(kinds)

@@ -8,8 +8,6 @@
 import math
 from dataclasses import replace
 
-import numpy as np
-
 from _minlatency.arrays import Floats
 from mlp.bounds.lagrangian.ascent import Ascent, Leash, first_multipliers
 from mlp.bounds.lagrangian.branching import search_branches
@@ -60,7 +58,7 @@ def lagrangian_task(problem: Problem, best: Best, *, prove: bool = False) -> Tas
 
 
 def _place_count(problem: Problem) -> int:
-    kinds = np.unique(problem.start + 1j * problem.available)
+    kinds = set(zip(problem.start.tolist(), problem.available.tolist(), strict=True))
     return len(problem.node) + len(kinds)
 
 
@@ -99,7 +97,7 @@ def _climb_layers(ledger: Ledger, start: Floats) -> Steps[tuple[Evaluation, list
 
 
 def _heaviest_level(relaxation: Relaxation, routes: Routes) -> int:
-    return max(int(relaxation.costs.step[route - 1].sum()) for route in routes)
+    return max(int(relaxation.costs.step[route - 1].sum()) for route in routes if len(route))
 
 
 def _climb_low_layers(

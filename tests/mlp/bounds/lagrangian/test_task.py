@@ -123,6 +123,11 @@ def test_its_course_depends_only_on_its_input(vehicles):
     assert course() == course()
 
 
+def test_far_more_vehicles_than_stops():
+    case = clustered_case(2, 7, 7, plain=True)
+    assert_proves(replace(case, fleet=case.fleet * 300), optimum_by_subsets(case))
+
+
 def test_better_routes_may_arrive_between_slices():
     case = clustered_case(5, 30, plain=True)
     problem = dispatch_of(case).problem()
