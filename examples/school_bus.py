@@ -6,7 +6,6 @@ The town is made up: six villages round a school, with twelve bus stops each.
 import numpy as np
 
 import mlp
-import mlp.regret
 
 random = np.random.default_rng(1)
 villages = random.uniform(-8, 8, (6, 2))  # Kilometres from the school.

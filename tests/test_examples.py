@@ -80,16 +80,28 @@ def small_treewidth_gives_the_better_ratio(text):
     assert numbers("guarantee {}", text) == pytest.approx([3.034, 3.591], abs=2e-3)
 
 
+@checks("orienteering")
+def the_search_beats_both_papers_within_their_bounds(text):
+    (reward,) = numbers("reward +{}", text)
+    assert max(numbers(r"{} \(no route", text)) <= reward <= min(numbers("more than {}", text))
+    assert numbers("length +{}", text)[0] <= 360
+
+
+@checks("school_bus")
+def more_patience_needs_fewer_buses(text):
+    buses, bounds = numbers(r"0 +{} +\d+\n", text), numbers(r"0 +\d+ +{}\n", text)
+    assert buses == sorted(buses, reverse=True)
+    assert all(bound <= used for bound, used in zip(bounds, buses, strict=True))
+    assert max(numbers("at worst {}", text)) <= 30
+
+
 @pytest.mark.parametrize("script", sorted(EXAMPLES.glob("*.py")), ids=lambda script: script.stem)
 def test_example(script, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("sys.argv", [str(script)])
     runpy.run_path(str(script), run_name="__main__")
     pyplot.close("all")
-    text = capsys.readouterr().out
-    assert re.search(r"\d", text), "an example prints a result"
-    if script.stem in CHECKS:
-        CHECKS[script.stem](text)
+    CHECKS[script.stem](capsys.readouterr().out)
 
 
 def test_the_feeder_is_what_its_script_makes(tmp_path):

@@ -11,10 +11,12 @@ import threading
 import time
 from collections.abc import Callable
 from pathlib import Path
+from types import FunctionType
 from typing import Any, ParamSpec, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.extending import register_jitable
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -35,6 +37,13 @@ def borrowing_kernel(function: Callable[Arguments, Result]) -> Callable[Argument
     return _compile(function, _nrt=False)
 
 
+def inlined(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Compile `function` into the kernels that call it; it stays plain Python elsewhere."""
+    vars(function)["inlined"] = True
+    register_jitable(_nrt=False, forceinline=True, error_model="numpy")(function)
+    return function
+
+
 def _compile(function: Callable[Arguments, Result], **options: Any) -> Callable[Arguments, Result]:
     _kernel_modules.add(function.__module__)
     # numba names a cache entry after the function and checks that function's file alone. With the
@@ -53,18 +62,19 @@ def _source_digest(module_name: str) -> str:
     """Hash a module's source, and that of the modules whose kernels or named tuples it imports."""
     module = sys.modules[module_name]
     digest = hashlib.sha256(Path(str(module.__file__)).read_bytes())
-    providers = {
-        value.__module__
-        for value in vars(module).values()
-        if hasattr(type(value), "nopython_signatures") or _is_named_tuple(value)
-    }
+    providers = {value.__module__ for value in vars(module).values() if _is_compiled_in(value)}
     for provider in sorted(providers - {module_name}):
         digest.update(_source_digest(provider).encode())
     return digest.hexdigest()[:8]
 
 
-def _is_named_tuple(value: object) -> bool:
-    return isinstance(value, type) and issubclass(value, tuple)
+def _is_compiled_in(value: object) -> bool:
+    """Tell whether `value` is a kernel, an inlined function or a named tuple's class."""
+    if isinstance(value, type):
+        return issubclass(value, tuple)
+    if isinstance(value, FunctionType):
+        return hasattr(value, "inlined")
+    return hasattr(type(value), "nopython_signatures")
 
 
 class _CompileWatch(event.Listener):  # type: ignore[misc]

@@ -8,10 +8,10 @@ from mlp.errors import InputError, NotApplicableError, listing
 from mlp.instance import Instance
 from mlp.methods.run import Callback, Run
 from mlp.model.dispatch import Dispatch, route_lists
-from mlp.model.numbers import to_count, to_number
+from mlp.model.numbers import start_clock, to_count, to_number
 from mlp.problem import Routes
 from mlp.solution import Solution
-from mlp.tasks import Clock, InfeasibleError
+from mlp.tasks import InfeasibleError
 from mlp.vehicle import Vehicles
 
 METHODS = ("archer-blasiak", "post-swamy", "exact", "local-search", "auto")
@@ -72,7 +72,7 @@ def solve(
     >>> solution.routes, solution.latency, solution.optimal
     ([[0, 2, 3, 1]], 9, True)
     """
-    clock = Clock(None if time_limit is None else _seconds(time_limit))
+    clock = start_clock(time_limit)
     check_method(method)
     if callback is not None and not callable(callback):
         raise InputError(f"callback must be callable, not {callback!r}")
@@ -120,10 +120,6 @@ def check_method(method: object) -> None:
     """Refuse an unknown method."""
     if not isinstance(method, str) or method not in METHODS:
         raise InputError(f"unknown method {method!r}; the choices are {listing(METHODS)}")
-
-
-def _seconds(time_limit: float) -> float | None:
-    return None if time_limit == float("inf") else to_number(time_limit, "time_limit")
 
 
 def _initial_routes(run: Run, initial: Solution | UserRoutes | None) -> Routes | None:

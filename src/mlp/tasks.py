@@ -9,16 +9,31 @@ any yield.
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 from _minlatency.arrays import Ints
 from _minlatency.jit import compile_seconds
 from mlp.numerics import OPTIMALITY_GAP
 from mlp.problem import Problem, Routes
 
+Result = TypeVar("Result")
 Task: TypeAlias = Iterator[float]
+Steps: TypeAlias = Generator[float, None, Result]  # Part of a task, which returns a result to it.
+
+SLICE_WORK = 0.01
+
+
+def in_slices(steps: Task) -> Task:
+    """Gather many short steps into slices of the usual length."""
+    work = 0.0
+    for step in steps:
+        work += step
+        if work >= SLICE_WORK:
+            yield work
+            work = 0.0
+    yield work
 
 
 class InfeasibleError(Exception):
@@ -61,6 +76,13 @@ class Best:
             self.routes, self.latency = other.routes, other.latency
         if other.lower_bound > self.lower_bound:
             self.lower_bound, self.bound_name = other.lower_bound, other.bound_name
+
+    @property
+    def cutoff(self) -> float:
+        """The cost from which routes are no better than these; a bound there proves them."""
+        if self.problem.integral:
+            return math.nextafter(self.latency - 1, math.inf)
+        return self.latency * (1 - OPTIMALITY_GAP / 4)
 
     @property
     def solved(self) -> bool:

@@ -12,7 +12,7 @@ from collections.abc import Callable
 import numpy as np
 
 from _minlatency.arrays import Bools, Floats, Ints
-from mlp.approx.penalty_search import PenaltySearch, Probe
+from mlp.approx.penalty_search import PenaltySearch, Probe, penalty_ceiling
 from mlp.numerics import lowered
 from mlp.problem import Problem
 
@@ -20,6 +20,7 @@ DEFAULT_TOLERANCE = 1e-4
 TYPICAL_CALLS = 70  # The oracle calls that an envelope takes at that tolerance.
 ROUTE_WORK_PER_STOP = 3e-6  # Building routes on an envelope.
 _EXACT_ENVELOPE_WORK = 0.3  # An envelope that takes no more work than this is found exactly.
+_NO_SLACK = 1e-8  # Margins for rounding cost less than this; a guarantee is checked in any case.
 
 
 class Oracle(ABC):
@@ -53,8 +54,7 @@ class Oracle(ABC):
         """Begin the search over penalties on a prefix, or on all the stops."""
         count = len(self.stops) if count is None else count
         weight = self.problem.weight[self.stops[:count]]
-        ceiling = (2 * self.longest or 1.0) / weight.min(where=weight > 0, initial=math.inf)
-        ceiling = min(float(ceiling), _LARGEST_PENALTY / max(1.0, float(weight.sum())))
+        ceiling = penalty_ceiling(weight, self.longest)
         return PenaltySearch(self.on_prefix(count), float(weight.sum()), ceiling, beta=self.beta)
 
     def default_tolerance(self) -> float:
@@ -76,9 +76,6 @@ class Oracle(ABC):
         waiting = np.zeros(len(self.spot), bool)
         waiting[self.stops] = True
         return waiting
-
-
-_LARGEST_PENALTY = 1e290  # Keeps the sum of all penalties finite beside very small weights.
 
 
 def one_vehicle_bound(problem: Problem, search: PenaltySearch) -> float:
@@ -107,6 +104,3 @@ def slack(search: PenaltySearch) -> float:
     if hull <= search.beta * certified * (1 + _NO_SLACK):
         return search.beta
     return hull / certified if certified else math.inf
-
-
-_NO_SLACK = 1e-8  # Margins for rounding cost less than this; a guarantee is checked in any case.

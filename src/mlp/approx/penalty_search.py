@@ -13,11 +13,13 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
+from _minlatency.arrays import Floats
 from mlp.approx.hull import lower_hull
 from mlp.numerics import lowered, rounding_margin
 
 Span = tuple[float, float]
 EVERYWHERE: Span = (-math.inf, math.inf)
+_LARGEST_PENALTY = 1e290  # Keeps the sum of all penalties finite beside very small weights.
 _ROUND_SHARE = 0.25  # A round asks about the edges with at least this share of the largest doubt.
 
 
@@ -179,6 +181,12 @@ class PenaltySearch:
                 area += (end - start) * ((bound - start) + (bound - end)) / (2 * penalty)
                 start = end
         return lowered(area, len(lines))
+
+
+def penalty_ceiling(weight: Floats, longest: float) -> float:
+    """Return a penalty at which every stop of positive weight is worth a detour of `longest`."""
+    lightest = float(weight.min(where=weight > 0, initial=math.inf))
+    return min((2 * longest or 1.0) / lightest, _LARGEST_PENALTY / max(1.0, float(weight.sum())))
 
 
 def _slope(left: Probe, right: Probe) -> float:

@@ -48,15 +48,18 @@ def run(arguments: argparse.Namespace) -> None:
     instance = options.read_instance(arguments)
     names = ("max_regret", "method", "time_limit", "seed")
     keywords = {name: getattr(arguments, name) for name in names}
-    if arguments.anywhere:
-        keywords["end"] = None
-    elif arguments.end is not None:
-        keywords["end"] = _node_named(instance, arguments.end)
+    keywords["end"] = _end(instance, arguments)
     result = solve(instance, arguments.budget, rooted=not arguments.unrooted, **keywords)
     options.report(arguments, result, result.summary)
 
 
-def _node_named(instance: Instance, text: str) -> Hashable:
-    labels = instance._world.labels
-    index = labels.find_by_text(text)
-    return text if index is None else labels[index]
+def _end(instance: Instance, arguments: argparse.Namespace) -> Hashable:
+    """Return the node that --end names or, if the whole question is left to the file, its end."""
+    world = instance._world
+    if arguments.end is not None:
+        index = world.labels.find_by_text(arguments.end)
+        return str(arguments.end) if index is None else world.labels[index]
+    own_limit = arguments.budget is not None or arguments.max_regret is not None
+    if own_limit or arguments.anywhere or arguments.unrooted or world.end is None:
+        return None
+    return world.labels[world.end]

@@ -7,7 +7,6 @@ import numpy as np
 
 from _minlatency.arrays import Ints
 from mlp.bounds.expanding import HORN_ERROR_FACTOR
-from mlp.bounds.lagrangian.slices import in_slices
 from mlp.bounds.margins import operation_count, safe_bound
 from mlp.bounds.skeleton import vehicle_skeleton
 from mlp.exact.beam_moves import expand_on_tree, tree_moves
@@ -16,7 +15,7 @@ from mlp.exact.beam_states import Layer
 from mlp.numerics import lowered
 from mlp.problem import Problem
 from mlp.search.smith import smith_routes
-from mlp.tasks import Best, Task
+from mlp.tasks import Best, Task, in_slices
 
 MAX_NODES = 3000  # Of the skeleton. Beyond, even the narrowest pass takes too long.
 _WORK_PER_NODE = 22e-9

@@ -14,7 +14,6 @@ import numpy as np
 
 from _minlatency.arrays import Bools, Floats, Ints, Ints32
 from mlp.exact.beam_states import BYTES_PER_STATE, ROOM, Layer, has_room, keep_states, new_layer
-from mlp.numerics import OPTIMALITY_GAP
 from mlp.tasks import Best
 
 _MAX_BYTES = 1_200_000_000
@@ -77,18 +76,11 @@ def beam_pass(program: Program, best: Best, width: int) -> Generator[float, None
         if not (count := int(layer.size[0])):
             break
         history.append((layer.origin[:count].copy(), layer.served[:count].copy()))
-        best.certify(min(dropped, float(layer.bound[0]), _cutoff(best)), program.name)
+        best.certify(min(dropped, float(layer.bound[0]), best.cutoff), program.name)
     least = _offer_best(program, best, layer, history)
-    if math.isfinite(bound := min(dropped, least, _cutoff(best))):
+    if math.isfinite(bound := min(dropped, least, best.cutoff)):
         best.certify(bound, program.name)
-    return best.solved or dropped >= min(least, _cutoff(best))
-
-
-def _cutoff(best: Best) -> float:
-    """Return the bound from which a state cannot lead to a better route."""
-    if best.problem.integral:
-        return math.nextafter(best.latency - 1, math.inf)
-    return best.latency * (1 - OPTIMALITY_GAP / 4)
+    return best.solved or dropped >= min(least, best.cutoff)
 
 
 def _grow(
@@ -98,11 +90,11 @@ def _grow(
     keep_states(grown, np.zeros(0, np.int64))
     state, dropped = 0, math.inf
     while state < layer.size[0]:
-        state, work = program.expand(layer, state, grown, min(dropped, _cutoff(best)))
+        state, work = program.expand(layer, state, grown, min(dropped, best.cutoff))
         yield work
         if state == layer.size[0] or not has_room(grown):
             count = int(grown.size[0])
-            dropped = min(dropped, _trim(grown, _cutoff(best)))
+            dropped = min(dropped, _trim(grown, best.cutoff))
             yield _TRIM_WORK + count * _TRIM_WORK_PER_STATE + len(grown.slots) * _WORK_PER_SLOT
     return dropped
 

@@ -18,13 +18,12 @@ from mlp.bounds.lagrangian.labels import Labels
 from mlp.bounds.lagrangian.layers import Layers
 from mlp.bounds.lagrangian.ledger import Ledger
 from mlp.bounds.lagrangian.relaxation import Costs, Relaxation
-from mlp.bounds.lagrangian.slices import Steps, in_slices
 from mlp.bounds.margins import operation_count, safe_bound
 from mlp.exact.beam_passes import Program, beam_pass, widths
 from mlp.exact.beam_states import Layer, has_room, reach_state
 from mlp.numerics import lowered
 from mlp.problem import Problem
-from mlp.tasks import Best, InfeasibleError, Task
+from mlp.tasks import Best, InfeasibleError, Steps, Task, in_slices
 
 MAX_STOPS = 100
 _FIRST_STRIDE = 0.15  # Of the latency per stop.

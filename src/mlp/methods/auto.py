@@ -21,10 +21,9 @@ from mlp.methods.searching import another_search, search_lanes
 from mlp.networks.graph import GraphNetwork
 from mlp.problem import Problem, Routes
 from mlp.search.iterated import default_work
-from mlp.tasks import Best, Task
+from mlp.tasks import Best, Task, in_slices
 
 _INSTANT_WORK = 0.3
-_SLICE_WORK = 0.02
 _START_SHARE = (
     0.5  # Of a time limit, the most that the guaranteed algorithm may be expected to take.
 )
@@ -85,16 +84,10 @@ def _certifying(run: Run, unfinished: list[str], best: Best) -> Task:
 
 
 def _refined(algorithm: Approximation, best: Best) -> Task:
-    """Gather oracle calls into slices, and certify the bound after each."""
-    gathered = 0.0
-    for work in algorithm.refine():
-        gathered += work
-        if gathered >= _SLICE_WORK:
-            best.certify(algorithm.lower_bound(), algorithm.bound_name)
-            yield gathered
-            gathered = 0.0
-    best.certify(algorithm.lower_bound(), algorithm.bound_name)
-    yield gathered
+    """Certify the bound after each slice of oracle calls."""
+    for work in in_slices(algorithm.refine()):
+        best.certify(algorithm.lower_bound(), algorithm.bound_name)
+        yield work
 
 
 def _guaranteed_algorithm(run: Run) -> Approximation | None:

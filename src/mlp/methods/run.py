@@ -132,9 +132,7 @@ class Run:
             raise AssertionError(f"the {self.best.bound_name} bound {bound} exceeds {latency}")
         bounded = routes_only._with(lower_bound=min(bound, latency))
         if self.stop_reason == "optimal" and not bounded.optimal:
-            self.notes.append(
-                "past 2^53, floats cannot tell integers apart, so the proof is inexact"
-            )
+            self.notes.append("integers past 2^53 are proved optimal only to within 1e-9")
         holds = self.ratio is not None and (bounded.optimal or latency <= self.ratio * bound)
         reason = "finished" if self.stop_reason in (None, "optimal") else self.stop_reason
         return bounded._with(

@@ -8,10 +8,10 @@ from mlp.methods.opening import open_run
 from mlp.methods.run import Run
 from mlp.problem import Routes
 from mlp.search.iterated import default_work, search_task
+from mlp.search.sizes import affords_table
 from mlp.tasks import Best, Task
 
 _MAX_SEARCHES = 8  # More independent searches add memory, and hardly any quality.
-_MAX_STOPS_FOR_MANY = 50_000  # Beyond this, one search has more to do than it can finish.
 
 
 def local_search_method(run: Run, initial: Routes | None) -> None:
@@ -23,9 +23,13 @@ def local_search_method(run: Run, initial: Routes | None) -> None:
 
 def search_lanes(run: Run, threads: int, share: float = 1.0) -> list[Lane]:
     """Return one search or, under a time limit, one with its own seed for each thread."""
-    many = run.timed and run.problem.stop_count <= _MAX_STOPS_FOR_MANY
-    count = max(1, min(threads, _MAX_SEARCHES)) if many else 1
+    count = max(1, min(threads, _MAX_SEARCHES)) if _takes_many(run) else 1
     return [Lane(run, partial(searching, run, stream), share) for stream in range(count)]
+
+
+def _takes_many(run: Run) -> bool:
+    """Searches through windows would only overwrite each other's gains."""
+    return run.timed and affords_table(run.problem)
 
 
 def searching(run: Run, stream: int, best: Best) -> Task:
@@ -42,5 +46,5 @@ def searching(run: Run, stream: int, best: Best) -> Task:
 
 def another_search(run: Run, best: Best) -> Task:
     """Use a thread that has nothing else left to do before the time is up."""
-    if run.timed and run.threads > 1 and run.problem.stop_count <= _MAX_STOPS_FOR_MANY:
+    if run.threads > 1 and _takes_many(run):
         yield from searching(run, _MAX_SEARCHES, best)

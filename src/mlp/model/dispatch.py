@@ -13,6 +13,7 @@ from mlp.instance import Instance
 from mlp.limits import MAX_INTEGER_SUM
 from mlp.model.numbers import to_numbers
 from mlp.model.scale import latency_scale
+from mlp.model.work import with_way_there_and_back
 from mlp.numerics import lowered
 from mlp.problem import Problem, Routes
 from mlp.vehicle import Vehicles, to_fleet
@@ -84,21 +85,20 @@ class Dispatch:
         complaint = f"cannot be reached from {whence}"
         if served.all() and self.closed and not network.symmetric:
             served[:] = False
-            for home in starts.reshape(-1, 1):
-                there = network.reachable(home, nodes)
-                served |= there & network.reachable(home, nodes, backwards=True)
+            for home in starts.tolist():
+                served |= with_way_there_and_back(self.world, home, nodes)
             complaint = f"can be reached, but with no way back to {whence}"
         if not served.all():
             raise self.cut_off_error(np.flatnonzero(~served) + 1, complaint)
 
     def cut_off_error(self, sites: Ints, complaint: str) -> InputError:
-        """Return the error for stops that cannot be served, with the way out."""
+        """Return the error for stops that cannot be served, with the way out if there is one."""
         labels = self.stop_labels(sites)
         stops, them = ("stop", "it") if len(labels) == 1 else ("stops", "them")
-        return InputError(
-            f"{stops} {listing(labels)} {complaint}; to leave {them} out,"
-            ' use unreachable="drop" (--unreachable drop)'
-        )
+        advice = f'; to leave {them} out, use unreachable="drop" (--unreachable drop)'
+        returning = with_way_there_and_back(self.world, self.work.root, self.work.node)
+        helps = not returning[sites - 1].all()
+        return InputError(f"{stops} {listing(labels)} {complaint}{advice if helps else ''}")
 
     def stop_labels(self, sites: Ints) -> list[Hashable]:
         """Return the labels of the stops at `sites`."""

@@ -11,6 +11,7 @@ import numpy as np
 from _minlatency.arrays import Numbers
 from mlp.errors import InputError
 from mlp.limits import MAX_INTEGER_SUM
+from mlp.tasks import Clock
 
 Describe = Callable[[int], str]  # Names entry i for a message, as in "the length of edge a-b".
 
@@ -50,6 +51,12 @@ def to_count(value: object, what: str, *, least: int = 0) -> int:
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
         raise InputError(f"{what} must be an integer of at least {least}, not {value!r}")
     return int(value)
+
+
+def start_clock(time_limit: float | None) -> Clock:
+    """Check a time limit, of which inf means none, and start a clock against it."""
+    unlimited = time_limit is None or (isinstance(time_limit, float) and time_limit == math.inf)
+    return Clock(None if unlimited else to_number(time_limit, "time_limit"))
 
 
 def _converted(values: Any, describe: Describe) -> Numbers:

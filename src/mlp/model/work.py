@@ -128,14 +128,19 @@ def resolve(world: World, request: Request) -> Work:
     kept = np.flatnonzero(weight > 0) if request.listed is None else np.arange(len(node))
     served = np.ones(len(kept), bool)
     if request.drop_unreachable:
-        root = np.array([request.root])
-        served = world.network.reachable(root, node[kept])
-        served &= world.network.reachable(root, node[kept], backwards=True)
+        served = with_way_there_and_back(world, request.root, node[kept])
     dropped, kept = labels.subset(kept[~served]), kept[served]
     labels, node = labels.subset(kept), node[kept]
     service = _apply(request.service, labels, node, "service time")
     root_weight = _root_weight(world, request)
     return Work(request.root, labels, node, weight[kept], service, dropped, root_weight)
+
+
+def with_way_there_and_back(world: World, home: int, nodes: Ints) -> Bools:
+    """Tell which of `nodes` have a way from `home` and a way back."""
+    start = np.array([home])
+    there = world.network.reachable(start, nodes)
+    return there & world.network.reachable(start, nodes, backwards=True)
 
 
 def _check_given(rule: Rule, listed: Listed, what: str) -> None:

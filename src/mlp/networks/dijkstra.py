@@ -47,7 +47,8 @@ def new_workspace(graph: Adjacency) -> Workspace:
 
 
 @borrowing_kernel
-def _push(space: Workspace, size: int, key: float, node: int) -> None:
+def heap_push(space: Workspace, size: int, key: float, node: int) -> None:
+    """Add an entry to a heap that has `size` entries."""
     keys, nodes = space.heap_key, space.heap_node
     hole = size
     while hole and keys[(hole - 1) >> 1] > key:
@@ -58,7 +59,7 @@ def _push(space: Workspace, size: int, key: float, node: int) -> None:
 
 
 @borrowing_kernel
-def _drop_least(space: Workspace, size: int) -> None:
+def heap_drop_least(space: Workspace, size: int) -> None:
     """Remove the top of a heap that is left with `size` entries."""
     keys, nodes = space.heap_key, space.heap_node
     key, node = keys[size], nodes[size]
@@ -85,7 +86,7 @@ def search(graph: Adjacency, space: Workspace, source: int, wanted_count: int) -
     while size:
         distance, node = space.heap_key[0], space.heap_node[0]
         size -= 1
-        _drop_least(space, size)
+        heap_drop_least(space, size)
         if distance > space.distance[node]:
             continue
         wanted_count -= space.wanted[node]
@@ -95,7 +96,7 @@ def search(graph: Adjacency, space: Workspace, source: int, wanted_count: int) -
             head, farther = graph.head[arc], distance + graph.length[arc]
             if space.stamp[head] != stamp or farther < space.distance[head]:
                 space.stamp[head], space.distance[head], space.previous[head] = stamp, farther, node
-                _push(space, size, farther, head)
+                heap_push(space, size, farther, head)
                 size += 1
 
 

@@ -16,6 +16,7 @@ from treedp.rooted import RootedTree, root_tree
 
 _SHARE_OF_DISTANCE = 5e-11  # A float distance may differ from the tree's by this share of itself,
 _SHARE_OF_DEPTHS = 32 * EPSILON  # and by this share of its ends' distances from node 0.
+_FORK_NOISE = 2 * EPSILON
 
 
 @dataclass(frozen=True)
@@ -45,14 +46,21 @@ def recognise_tree(
         given = network.table(nodes[new : new + 1], nodes[:new])[0]
         forks = (depth[new] + depth[:new] - given) / 2
         beside = int(np.argmax(forks))
-        fork = min(max(forks[beside], 0.0), depth[new], depth[beside])
-        builder.attach(new, beside, fork)
+        noise = 0.0 if exact else _FORK_NOISE * (depth[new] + depth[beside])
+        builder.attach(new, beside, _snapped(forks[beside], min(depth[[new, beside]]), noise))
         implied = builder.distances_to_earlier(new)
         allowed = of_distance * given + of_depths * (depth[new] + depth[:new])
         excess = np.abs(implied - given) - allowed
         if excess[worst := int(np.argmax(excess))] > 0:
             return _witnesses(network, nodes[[0, worst, beside, new]])
     return builder.finish(), 2 * of_distance + 3 * len(nodes) * of_depths
+
+
+def _snapped(fork: float, deepest: float, noise: float) -> float:
+    """Keep rounding from making spurs, so that points on a line form a path."""
+    if fork >= deepest - noise:
+        return deepest
+    return fork if fork > noise else 0.0
 
 
 class _TreeBuilder:

@@ -11,11 +11,13 @@ if TYPE_CHECKING:
     from mlp.orienteering.results import Result, TreeResult
     from mlp.orienteering.solver import solve
     from mlp.orienteering.strolls.k_strolls import k_stroll
+    from mlp.orienteering.strolls.results import Stroll
 
-__all__ = ["Result", "TreeResult", "budgeted_tree", "k_stroll", "solve"]
+__all__ = ["Result", "Stroll", "TreeResult", "budgeted_tree", "k_stroll", "solve"]
 
 _MODULE_OF = {
     "Result": "results",
+    "Stroll": "strolls.results",
     "TreeResult": "results",
     "budgeted_tree": "budgeted_trees",
     "k_stroll": "strolls.k_strolls",

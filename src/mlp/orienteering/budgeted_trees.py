@@ -6,13 +6,13 @@ from _minlatency.arrays import Ints
 from mlp.errors import InputError
 from mlp.instance import Instance
 from mlp.model.dispatch import Dispatch
-from mlp.model.numbers import to_count, to_number
+from mlp.model.numbers import start_clock, to_count, to_number
 from mlp.networks.base import Network
 from mlp.orienteering.methods import drive
 from mlp.orienteering.posing import pose
 from mlp.orienteering.primal_dual.threshold import RATIO, Threshold
 from mlp.orienteering.results import TreeResult, certificate
-from mlp.orienteering.solver import check_rooted, start_clock
+from mlp.orienteering.solver import check_rooted
 
 
 def budgeted_tree(

@@ -133,6 +133,10 @@ def _auto(posed: Posed, incumbent: Incumbent, clock: Clock, seed: int) -> Iterat
         if timed is None and question.size > _AUTO_GUESSED_SITES:
             guesses = islice(guesses, _AUTO_GUESS_STEPS)
         yield from _within(guesses, clock, _GUESSES_SHARE)
+        if question.directed:
+            from mlp.orienteering.lp.pivots import tighten
+
+            yield from _within(tighten(incumbent, clock), clock, _GUESSES_SHARE)
     else:
         yield from _within(solve_primal_dual(incumbent, seed), clock, _GUESSES_SHARE)
 

@@ -109,7 +109,7 @@ class Posed:
             max_regret=None if free_regret is None else free_regret * self.instance._speed,
             rooted=self.rooted,
             directed=not network.symmetric,
-            known_metric=_known_metric(network),
+            known_metric=is_known_metric(network),
         )
 
     def narrowed(self) -> "Posed":
@@ -193,12 +193,13 @@ def pose_roughly(
     longest = min(budget, posed.network.horizon(len(sites.node)) + posed.service.sum())
     if posed.whole and posed.network.integer_typed and 4 * longest >= EXACT_FLOAT_LIMIT:
         raise InputError(f"a route could be {longest:.3g} long, past 2^51; use larger units")
-    if rooted and _known_metric(posed.network):
+    if rooted and is_known_metric(posed.network):
         posed = dataclasses.replace(posed, sites=sites.take(np.flatnonzero(_near(posed))))
     return posed
 
 
-def _known_metric(network: Network) -> bool:
+def is_known_metric(network: Network) -> bool:
+    """Tell whether the triangle inequality holds by construction."""
     unrounded = isinstance(network, PointNetwork) and network.rounding == EXACT
     return unrounded or isinstance(network, GraphNetwork)
 

@@ -10,11 +10,11 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from _minlatency.arrays import Floats, Ints, as_floats
-from mlp.approx.penalty_search import PenaltySearch, Probe
+from mlp.approx.penalty_search import PenaltySearch, Probe, penalty_ceiling
 from mlp.networks.graph import GraphNetwork
 from mlp.numerics import lowered, rounding_margin
 from mlp.orienteering.posing import Posed
-from mlp.orienteering.trees import Tree, penalty_ceiling, reward_bound, unfold
+from mlp.orienteering.trees import Tree, reward_bound, unfold
 from treedp.program import Program
 
 _LEAST_PAIRS = 1e6  # A graph is narrow enough up to this many pairs of states ...

@@ -1,31 +1,22 @@
 """`solve`: check the options, run a method, and price the route."""
 
-import enum
 import math
 from collections.abc import Hashable
 
 from mlp.errors import InputError, listing
 from mlp.instance import Instance
 from mlp.model.dispatch import Dispatch
-from mlp.model.numbers import to_count, to_number
+from mlp.model.numbers import start_clock, to_count, to_number
 from mlp.orienteering.methods import METHODS, run_method
 from mlp.orienteering.posing import pose_roughly
 from mlp.orienteering.results import Result, certificate
-from mlp.tasks import Clock
-
-
-class _Default(enum.Enum):
-    LEFT_OUT = enum.auto()
-
-    def __repr__(self) -> str:
-        return "<left out>"
 
 
 def solve(
     instance: Instance,
     budget: float | None = None,
     *,
-    end: Hashable = _Default.LEFT_OUT,
+    end: Hashable = None,
     rooted: bool = True,
     max_regret: float | None = None,
     method: str = "auto",
@@ -42,8 +33,8 @@ def solve(
         The most time that the route may take: length / speed, plus service times. Left out, it
         is the file's.
     end
-        None for anywhere, the root for a cycle, or another node. Left out, it is the file's end
-        if the budget is the file's too, and otherwise anywhere.
+        None for anywhere, the root for a cycle, or another node. OPLib's published routes are
+        cycles; those of Tsiligirides and Chao end at node 2.
     rooted
         If False, the route is a cycle that need not pass the root.
     max_regret
@@ -73,7 +64,7 @@ def solve(
         raise InputError(f"method must be one of {listing(METHODS)}, not {method!r}")
     world, seed = Dispatch(instance).world, to_count(seed, "seed")
     check_rooted(rooted)
-    if not rooted and (end not in (None, _Default.LEFT_OUT) or max_regret is not None):
+    if not rooted and (end is not None or max_regret is not None):
         raise InputError("rooted=False asks for a cycle anywhere, so it takes no end or max_regret")
     if max_regret is not None:
         if budget is not None:
@@ -85,10 +76,7 @@ def solve(
         raise InputError("give a budget (--budget) or a max_regret; this instance has none")
     else:
         budget = world.budget
-        if end is _Default.LEFT_OUT and world.end is not None:
-            end = world.labels[world.end]
 
-    end = None if end is _Default.LEFT_OUT else end
     limit = math.inf if budget is None else budget
     posed = pose_roughly(instance, limit, end, bool(rooted), max_regret)
     posed, outcome = run_method(method, posed, clock, seed)
@@ -110,12 +98,6 @@ def solve(
             outcome.stop_reason,
         ),
     )
-
-
-def start_clock(time_limit: float | None) -> Clock:
-    """Check a time limit, of which inf means none."""
-    unlimited = time_limit is None or (isinstance(time_limit, float) and time_limit == math.inf)
-    return Clock(None if unlimited else to_number(time_limit, "time_limit"))
 
 
 def check_rooted(rooted: object) -> None:

@@ -14,12 +14,10 @@ import numpy as np
 from _minlatency.arrays import Floats, Ints, as_ints
 from _minlatency.jit import borrowing_kernel
 from iterpca import Engine
-from mlp.approx.penalty_search import Mix, PenaltySearch, Probe
+from mlp.approx.penalty_search import Mix, PenaltySearch, Probe, penalty_ceiling
 from mlp.numerics import rounding_margin
 from mlp.orienteering.model import Question
 from treedp.rooted import RootedTree, root_tree
-
-_LARGEST_PENALTY = 1e290  # Keeps the sum of all penalties finite beside very small rewards.
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,12 +107,6 @@ class TreeSearch:
     def reward_bound(self, length: float) -> float:
         """Return the paper's UB1 over the runs so far. Pass a `Question.loosened` length."""
         return reward_bound(self.probes, self.total_reward, length, len(self._sites))
-
-
-def penalty_ceiling(reward: Floats, longest: float) -> float:
-    """Return a penalty at which every site with a reward is worth a detour of `longest`."""
-    lightest = float(reward.min(where=reward > 0, initial=np.inf))
-    return min((2 * longest or 1.0) / lightest, _LARGEST_PENALTY / max(1.0, float(reward.sum())))
 
 
 def reward_bound(probes: list[Probe], total_reward: float, length: float, size: int) -> float:

@@ -15,7 +15,7 @@ import numpy as np
 
 from _minlatency.arrays import Floats, Ints
 from _minlatency.jit import borrowing_kernel
-from mlp.networks.dijkstra import Adjacency, Workspace, _drop_least, _push, new_workspace
+from mlp.networks.dijkstra import Adjacency, Workspace, heap_drop_least, heap_push, new_workspace
 
 NONE = -1
 CLOSED = -2  # A cursor whose labels all come too late from now on.
@@ -113,7 +113,7 @@ def settle_labels(state: State, steps: int) -> int:
         arc = state.heap.heap_node[0]
         counts[QUEUED] -= 1
         counts[STEPS] += _STEPS_PER_POP
-        _drop_least(state.heap, counts[QUEUED])
+        heap_drop_least(state.heap, counts[QUEUED])
         parent, head = state.cursor[arc], state.arcs.head[arc]
         tail, new = parent // labels.room, labels.end[head]
         memory = _memory_if_undominated(state, tail, parent, arc)
@@ -155,7 +155,7 @@ def _advance(state: State, tail: int, first: int, arc: int) -> None:
         if labels.reward[label] <= least_reward:
             continue
         if _memory_if_undominated(state, tail, label, arc) != NONE:
-            _push(state.heap, state.counts[QUEUED], arrival, arc)
+            heap_push(state.heap, state.counts[QUEUED], arrival, arc)
             state.counts[QUEUED] += 1
             cursor = label
             break

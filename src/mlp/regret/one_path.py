@@ -7,12 +7,11 @@ import numpy as np
 
 from mlp.errors import InputError, listing
 from mlp.instance import Instance
-from mlp.model.numbers import to_count
+from mlp.model.numbers import start_clock, to_count
 from mlp.orienteering.methods import drive
 from mlp.orienteering.model import Question
 from mlp.orienteering.posing import Posed
 from mlp.orienteering.search.state import new_field
-from mlp.orienteering.solver import start_clock
 from mlp.orienteering.strolls.k_strolls import pose_path, route_of
 from mlp.orienteering.strolls.results import time_bound
 from mlp.orienteering.strolls.shortening import Shortest

@@ -14,7 +14,7 @@ from mlp.errors import InputError, listing
 from mlp.model.dispatch import Dispatch
 from mlp.networks.base import is_whole
 from mlp.numerics import EXACT_FLOAT_LIMIT, rounding_margin
-from mlp.orienteering.posing import _known_metric
+from mlp.orienteering.posing import is_known_metric
 from mlp.orienteering.shortest import close
 from mlp.orienteering.trees import split
 from mlp.problem import Routes
@@ -114,13 +114,13 @@ def rides_of(dispatch: Dispatch, max_regret: float) -> Rides:
     network = problem.network
     if dispatch.speed == 1 and network.whole and is_whole(problem.service):
         if 4 * (latest + longest) < EXACT_FLOAT_LIMIT:
-            return Rides(cost, float(math.floor(limit)), 0.0, _known_metric(network))
+            return Rides(cost, float(math.floor(limit)), 0.0, is_known_metric(network))
         if network.integer_typed:
             raise InputError(
                 f"a ride could be {latest + longest:.3g} long, past 2^51; use larger units"
             )
     slack = rounding_margin(latest, 2 * len(cost))
-    return Rides(cost, limit + slack, slack, _known_metric(network))
+    return Rides(cost, limit + slack, slack, is_known_metric(network))
 
 
 @dataclass

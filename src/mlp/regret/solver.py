@@ -7,8 +7,7 @@ import numpy as np
 from mlp.errors import InputError, NotApplicableError, listing
 from mlp.instance import Instance
 from mlp.model.dispatch import Dispatch
-from mlp.model.numbers import to_count, to_number
-from mlp.orienteering.solver import start_clock
+from mlp.model.numbers import start_clock, to_count, to_number
 from mlp.problem import Routes
 from mlp.regret.methods import MAX_STOPS, METHODS, RATIO, Run, first_fleet
 from mlp.regret.results import RegretRoutes

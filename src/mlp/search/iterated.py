@@ -7,9 +7,9 @@ import numpy as np
 
 from mlp.problem import Problem, Routes
 from mlp.search.population import population_task
-from mlp.search.sizes import MAX_TABLE_SITES, SLICE_WORK, affords_table
+from mlp.search.sizes import MAX_TABLE_SITES, affords_table
 from mlp.search.windows import window_task
-from mlp.tasks import Best, Task
+from mlp.tasks import SLICE_WORK, Best, Task
 
 _EARLY_SLICE_SHARE = 0.02  # Of the work so far: the first gains are reported at once.
 # Default work by number of stops, interpolated on logarithmic scales.

@@ -4,10 +4,11 @@ import math
 from typing import NamedTuple
 
 from _minlatency.arrays import Ints
+from _minlatency.jit import inlined
 from mlp.search.moves import FLIP_EARLY, FLIP_LATE, Move, is_tied
 from mlp.search.neighbours import LISTED, Neighbours
 from mlp.search.scan import stops_beyond, trade
-from mlp.search.stretches import Layout, Tour, at, inlined
+from mlp.search.stretches import Layout, Tour, at
 
 DICE_MODULUS = 2**31 - 1  # Park and Miller's generator, whose products fit in 64 bits.
 _DICE_MULTIPLIER = 48271

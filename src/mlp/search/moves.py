@@ -8,12 +8,12 @@ be empty, and they may lie in different routes.
 from typing import NamedTuple
 
 from _minlatency.arrays import Ints
+from _minlatency.jit import inlined
 from mlp.search.stretches import (
     Layout,
     Stretch,
     Tour,
     at,
-    inlined,
     join,
     opening,
     refresh,

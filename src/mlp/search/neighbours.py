@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from _minlatency.arrays import Floats, Ints
-from _minlatency.jit import borrowing_kernel
-from mlp.search.stretches import Layout, at, inlined
+from _minlatency.jit import borrowing_kernel, inlined
+from mlp.search.stretches import Layout, at
 
 LISTED = 8
 _NEAREST = 4

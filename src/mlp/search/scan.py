@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from _minlatency.arrays import Ints
+from _minlatency.jit import inlined
 from mlp.search.moves import (
     FLIP_EARLY,
     FLIP_LATE,
@@ -24,7 +25,7 @@ from mlp.search.moves import (
     price_reversal,
 )
 from mlp.search.neighbours import AFTER, BEFORE, LISTED, Neighbours, distance
-from mlp.search.stretches import Layout, Tour, at, inlined, route_end, route_start
+from mlp.search.stretches import Layout, Tour, at, route_end, route_start
 
 _LONGEST_TRADED = 2  # Stops in a stretch that moves to another route, unless it is a whole tail.
 _NO_SHAPE = -1

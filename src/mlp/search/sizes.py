@@ -3,7 +3,6 @@
 from mlp.networks.graph import GraphNetwork
 from mlp.problem import Problem
 
-SLICE_WORK = 0.01  # Work units between two yields.
 MAX_TABLE_SITES = 2500
 _MAX_SCANNED_ARCS = 40_000_000  # Sites × arcs, in the shortest-path searches that fill a table.
 

@@ -5,33 +5,18 @@ latency problem". A new kind of cost or limit belongs in `Stretch`, `stretch` an
 """
 
 import math
-from collections.abc import Callable
-from typing import TYPE_CHECKING, NamedTuple, ParamSpec, TypeVar, cast
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from numba.extending import register_jitable
 
 from _minlatency.arrays import Floats, Ints
-from _minlatency.jit import borrowing_kernel
-
-Arguments = ParamSpec("Arguments")
-Result = TypeVar("Result")
+from _minlatency.jit import borrowing_kernel, inlined
 
 # An index known not to be negative, which spares compiled code a test at every access.
 if TYPE_CHECKING:
     at = int
 else:
     at = np.uint64
-
-
-def inlined(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-    """Compile `function` into the kernels that call it; it stays plain Python elsewhere.
-
-    A caller in another module must also import a named tuple or a kernel from the function's
-    module: that is how the cache learns of changes.
-    """
-    mark = register_jitable(_nrt=False, forceinline=True, error_model="numpy")
-    return cast("Callable[Arguments, Result]", mark(function))
 
 
 class Layout(NamedTuple):

@@ -10,13 +10,12 @@ import math
 import numpy as np
 
 from _minlatency.arrays import Ints
-from mlp.bounds.lagrangian.slices import Steps, in_slices
 from mlp.bounds.skeleton import Skeleton, vehicle_skeleton
 from mlp.problem import Problem
 from mlp.search.smith import depth_first, smith_routes
 from mlp.search.subtree_moves import drop_nested, find_moves, no_moves, rearranged
 from mlp.search.subtree_trips import Trips, served_order, sweep_work, unfold, walk_latency
-from mlp.tasks import Best, Task
+from mlp.tasks import Best, Steps, Task, in_slices
 
 _LEAST_GAIN = 1e-7  # A pass that gains a smaller share of the latency counts as fruitless.
 _FRUITLESS_PASSES = 6

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from _minlatency.arrays import Bools, Ints, Numbers
-from _minlatency.jit import borrowing_kernel
+from _minlatency.jit import borrowing_kernel, inlined
 from mlp.search.kicks import Dice, draw, draw_exponential, is_sound, random_move
 from mlp.search.moves import Move, apply, copy_places, price
 from mlp.search.neighbours import Neighbours
 from mlp.search.scan import Finding, best_move
-from mlp.search.stretches import Layout, Tour, inlined, refresh, route_end
+from mlp.search.stretches import Layout, Tour, refresh, route_end
 
 # Work units for each move priced, each scan or kick, and each place rewritten. A move also shifts
 # the sums after it, which costs about as much as rewriting a third of the tour.

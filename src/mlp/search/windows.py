@@ -12,10 +12,9 @@ import numpy as np
 from _minlatency.arrays import Bools, Ints
 from mlp.problem import Problem, Routes
 from mlp.search.annealing import Annealer
-from mlp.search.sizes import SLICE_WORK
 from mlp.search.subproblem import Course, Subproblem
 from mlp.search.vicinity import vicinity_of
-from mlp.tasks import Best, Task
+from mlp.tasks import SLICE_WORK, Best, Task
 
 _FINE_STOPS = 300  # Or the square root of 2 × the stops, since a window also costs O(n) once.
 _FIRST_KICKS, _SWEEP_GROWTH, _MOST_KICKS = 0.5, 2.5, 60  # For each free stop, sweep by sweep.

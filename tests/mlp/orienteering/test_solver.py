@@ -52,16 +52,16 @@ def scattered(size, **work):
     return mlp.Instance.from_points(np.random.default_rng(1).random((size, 2)), **work)
 
 
-def test_a_files_end_goes_with_its_budget(oplib):
+def test_a_file_gives_the_budget_and_the_caller_the_end(oplib):
     instance = mlp.read(oplib)
-    assert solve(instance).route == [1, 2, 1]
-    assert solve(instance).reward == 11
-    assert solve(instance, end=None).route == solve(instance, 6).route == [1, 2, 3]
+    assert solve(instance, end=1).route == [1, 2, 1]
+    assert solve(instance, end=1).reward == 11
+    assert solve(instance).route == solve(instance, 6).route == [1, 2, 3]
 
 
 def test_a_point_list_ends_at_its_second_point(tmp_path):
     (path := tmp_path / "points.txt").write_text("5\t1\n0\t0\t0\n4\t0\t0\n2\t1\t7\n2\t9\t50\n")
-    assert solve(mlp.read(path)).route == [1, 3, 2]
+    assert solve(mlp.read(path), end=2).route == [1, 3, 2]
 
 
 @pytest.mark.parametrize("method", [*METHODS, "primal-dual"])
@@ -216,6 +216,6 @@ def test_the_command_takes_the_budget_from_the_file(oplib, capsys):
 
 def test_published_optima_are_bounded_and_reached(public_data):
     instance = mlp.read(public_data / "orienteering" / "oplib" / "eil51-gen2-50.oplib")
-    result = solve(instance)
+    result = solve(instance, end=1)
     assert result.reward == 1674 < result.upper_bound
     assert result.guarantee == 2

@@ -11,8 +11,8 @@ from _minlatency.arrays import Floats
 from mlp.bounds.lagrangian.ledger import Ledger
 from mlp.bounds.lagrangian.relaxation import Evaluation, Path, Relaxation
 from mlp.bounds.lagrangian.shor import Shor
-from mlp.bounds.lagrangian.slices import Steps
 from mlp.problem import Routes
+from mlp.tasks import Steps
 
 _RECENT_EVALUATIONS = 200
 _SPELL = 60  # Evaluations between two tests for progress.

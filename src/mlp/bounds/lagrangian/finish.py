@@ -12,8 +12,8 @@ from _minlatency.arrays import Ints
 from mlp.bounds.lagrangian.ledger import Ledger
 from mlp.bounds.lagrangian.listing import Listing, list_routes
 from mlp.bounds.lagrangian.relaxation import Evaluation
-from mlp.bounds.lagrangian.slices import Steps
 from mlp.bounds.lagrangian.sweeps import Sweeps
+from mlp.tasks import Steps
 
 _MAX_POOL_ENTRIES = 40_000_000  # Routes × stops.
 _FIRST_STAGE = 0.25  # As a share of the gap.

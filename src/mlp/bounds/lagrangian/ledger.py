@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass, replace
 
 from mlp.bounds.lagrangian.relaxation import Evaluation, Relaxation
-from mlp.numerics import OPTIMALITY_GAP
 from mlp.tasks import Best
 
 NAME = "Lagrangian"
@@ -27,10 +26,7 @@ class Ledger:
     @property
     def cutoff(self) -> float:
         """The cost from which routes are of no interest. It never rises."""
-        latency = self.best.latency
-        if self.best.problem.integral:
-            return min(self.ceiling, math.nextafter(latency - 1, math.inf))
-        return min(self.ceiling, latency * (1 - OPTIMALITY_GAP / 4))
+        return min(self.ceiling, self.best.cutoff)
 
     @property
     def finished(self) -> bool:

@@ -16,8 +16,8 @@ from mlp.bounds.lagrangian.graph import Graph
 from mlp.bounds.lagrangian.hashing import blank_table, find_slot, scramble
 from mlp.bounds.lagrangian.labels import Labels
 from mlp.bounds.lagrangian.merging import same_run
-from mlp.bounds.lagrangian.slices import Steps
 from mlp.bounds.lagrangian.sweeps import DEAD, Bytes, Sweeps
+from mlp.tasks import Steps
 
 _WORD = 32  # Stops in a word of a set.
 _MAX_BYTES = 500_000_000

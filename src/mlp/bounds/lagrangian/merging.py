@@ -20,8 +20,8 @@ from mlp.bounds.lagrangian.graph import (
     trimmed,
 )
 from mlp.bounds.lagrangian.hashing import blank_table, find_slot, scramble
-from mlp.bounds.lagrangian.slices import Steps
 from mlp.bounds.lagrangian.sweeps import DEAD, Bytes
+from mlp.tasks import Steps
 
 _MAX_RUN = 2**15 - 1  # A longer run is merged in parts.
 _HASH_WORK = 2e-9  # For each unit of effort.

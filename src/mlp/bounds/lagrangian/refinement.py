@@ -15,10 +15,10 @@ from mlp.bounds.lagrangian.ledger import Ledger
 from mlp.bounds.lagrangian.memory import Cycle, Memory, frequent_cycles
 from mlp.bounds.lagrangian.merging import merge
 from mlp.bounds.lagrangian.relaxation import Evaluation, Path
-from mlp.bounds.lagrangian.slices import Steps
 from mlp.bounds.lagrangian.splitting import split
 from mlp.bounds.lagrangian.sweeps import Sweeps
 from mlp.bounds.lagrangian.windows import Window, choose_windows, close_outside
+from mlp.tasks import Steps
 
 _CYCLES_PER_STOP = 1.5  # Forbidden in one round.
 _FEWER_CYCLES = 4  # If the graph would get too large, this many times fewer are tried.

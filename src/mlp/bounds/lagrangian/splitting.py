@@ -20,8 +20,8 @@ from mlp.bounds.lagrangian.hashing import blank_table, find_slot
 from mlp.bounds.lagrangian.labels import Labels, label_beside, two_best, unset_labels
 from mlp.bounds.lagrangian.memory import Masks
 from mlp.bounds.lagrangian.relaxation import Costs, leg_cost
-from mlp.bounds.lagrangian.slices import Steps
 from mlp.bounds.lagrangian.sweeps import DEAD, Bytes, Sweeps
+from mlp.tasks import Steps
 
 _MAX_COPIES = 2**13 - 1  # Of one node.
 _MAX_PENDING = 2**20

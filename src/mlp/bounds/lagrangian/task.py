@@ -18,9 +18,8 @@ from mlp.bounds.lagrangian.ledger import Ledger
 from mlp.bounds.lagrangian.memory import Memory
 from mlp.bounds.lagrangian.refinement import Branch
 from mlp.bounds.lagrangian.relaxation import Evaluation, Path, Relaxation
-from mlp.bounds.lagrangian.slices import Steps, in_slices
 from mlp.problem import Problem, Routes
-from mlp.tasks import Best, Task
+from mlp.tasks import Best, Steps, Task, in_slices
 
 MAX_PROOF_STOPS = 150
 

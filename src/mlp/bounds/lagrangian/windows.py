@@ -7,8 +7,8 @@ import numpy as np
 from _minlatency.arrays import Ints
 from mlp.bounds.lagrangian.graph import Graph, node_ranges
 from mlp.bounds.lagrangian.relaxation import Path, Relaxation
-from mlp.bounds.lagrangian.slices import Steps
 from mlp.bounds.lagrangian.sweeps import DEAD, Bytes
+from mlp.tasks import Steps
 
 _SAMPLED_NODES = 100_000
 _CLOSE_WORK = 2e-9

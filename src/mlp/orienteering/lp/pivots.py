@@ -10,6 +10,7 @@ from mlp.orienteering.trees import best_stretch
 from mlp.tasks import Clock
 
 MAX_SITES_FREE_END = 200
+_TOLERATED_GAP = 0.15
 MAX_SITES_FIXED_END = 130
 _ALMOST_ONE = 0.999
 
@@ -51,12 +52,12 @@ class Pivots:
             yield
 
 
-def tighten(best: Incumbent, clock: Clock, gap: float) -> Iterator[None]:
-    """With a fixed end, lower a bound towards (1 + `gap`) × the reward, if the LP is small enough.
+def tighten(best: Incumbent, clock: Clock) -> Iterator[None]:
+    """With a fixed end, lower a bound towards the reward, if the LP is small enough.
 
     Trees see nothing of the way to the end, which matters most on one-way legs.
     """
-    question, enough = best.question, (1 + gap) * best.reward
+    question, enough = best.question, (1 + _TOLERATED_GAP) * best.reward
     if question.end is None or question.size > MAX_SITES_FIXED_END or best.upper_bound <= enough:
         return
     search = Pivots(question)

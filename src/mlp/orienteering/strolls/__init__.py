@@ -21,7 +21,6 @@ from mlp.tasks import Clock
 
 MAX_SITES = 500
 _SEARCH_WORK_PER_SITE = 2e-3
-_TOLERATED_GAP = 0.15
 
 
 def solve_strolls(question: Question, clock: Clock) -> Outcome:
@@ -59,7 +58,7 @@ def _directed_steps(best: Incumbent, clock: Clock) -> Iterator[None]:
         best.offer(best_stretch(question, order))
         yield
     yield from Tournament(best, seed=0).run(_SEARCH_WORK_PER_SITE * question.size)
-    yield from tighten(best, clock, _TOLERATED_GAP)
+    yield from tighten(best, clock)
 
 
 def _sweep(best: Incumbent, guesses: Iterable[excess.Guess], parts: int | None) -> Iterator[None]:

@@ -9,12 +9,11 @@ from _minlatency.arrays import Ints
 from mlp.errors import InputError, NotApplicableError
 from mlp.instance import Instance
 from mlp.model.dispatch import Dispatch
-from mlp.model.numbers import to_count
+from mlp.model.numbers import start_clock, to_count
 from mlp.orienteering.methods import drive
 from mlp.orienteering.model import Question
 from mlp.orienteering.posing import Posed, pose
 from mlp.orienteering.search.state import new_field
-from mlp.orienteering.solver import start_clock
 from mlp.orienteering.strolls.k_trees import KStroll
 from mlp.orienteering.strolls.results import Stroll, time_bound
 from mlp.orienteering.strolls.shortening import Shortest
