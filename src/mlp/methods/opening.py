@@ -14,6 +14,12 @@ from mlp.tasks import Best, Task
 
 def open_run(run: Run, initial: Routes | None) -> None:
     """Find first routes and a first bound, in near-linear time."""
+    offer_first_routes(run, initial)
+    run.best.certify(*quick_bound(run.problem))
+
+
+def offer_first_routes(run: Run, initial: Routes | None) -> None:
+    """Start from the better of the user's routes, completed, and our own."""
     problem, best = run.problem, run.best
     if initial is not None:
         best.offer(initial if _serves_all(problem, initial) else first_routes(problem, initial))
@@ -24,7 +30,6 @@ def open_run(run: Run, initial: Routes | None) -> None:
         best.offer(smith_routes(problem))
     if best.routes is None or (tree is None and initial is not None):
         best.offer(first_routes(problem))
-    best.certify(*quick_bound(problem))
 
 
 def _serves_all(problem: Problem, routes: Routes) -> bool:

@@ -1,24 +1,40 @@
 """Method "local-search", and the search lanes of the other methods."""
 
 import math
-from functools import partial
+from functools import cache, partial
 
+from mlp.bounds.quick import quick_bound
 from mlp.methods.lanes import Lane, limited, progress_of, run_lanes
-from mlp.methods.opening import open_run
+from mlp.methods.opening import offer_first_routes, open_run
 from mlp.methods.run import Run
 from mlp.problem import Routes
 from mlp.search.iterated import default_work, search_task
 from mlp.search.sizes import affords_table
 from mlp.tasks import Best, Task
 
+_WORK_BEFORE_BOUND = 0.1  # The first gains are the largest, so the bound waits for them.
 _MAX_SEARCHES = 8  # More independent searches add memory, and hardly any quality.
 
 
 def local_search_method(run: Run, initial: Routes | None) -> None:
     """Improve the first routes; the bound is the quick one."""
-    open_run(run, initial)
     run.work_planned = default_work(run.problem)
-    run_lanes(run, search_lanes(run, run.threads))
+    if not affords_table(run.problem):  # The bound takes a while, and must fit in the time.
+        open_run(run, initial)
+        run_lanes(run, search_lanes(run, run.threads))
+        return
+    offer_first_routes(run, initial)
+    bound = cache(partial(quick_bound, run.problem))
+
+    def search_then_bound(best: Best) -> Task:
+        search = searching(run, 0, best)
+        yield from limited(search, _WORK_BEFORE_BOUND)
+        best.certify(*bound())
+        yield from search
+
+    with run.interruptible():
+        run_lanes(run, [Lane(run, search_then_bound), *search_lanes(run, run.threads)[1:]])
+    run.best.certify(*bound())
 
 
 def search_lanes(run: Run, threads: int, share: float = 1.0) -> list[Lane]:
