@@ -8,6 +8,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from _minlatency.arrays import Floats
+from mlp.bounds.lagrangian.clusters import LEAST_DIVISOR
 from mlp.bounds.lagrangian.ledger import Ledger
 from mlp.bounds.lagrangian.relaxation import Evaluation, Path, Relaxation
 from mlp.bounds.lagrangian.shor import Shor
@@ -67,9 +68,9 @@ class Ascent:
         self._recent: deque[list[Path]] = deque(maxlen=_RECENT_EVALUATIONS)
         # The ascent works in units in which the value and all slopes are of moderate size.
         self._tolls = slice(relaxation.stop_count, None)
-        self._value_unit = ledger.best.latency / relaxation.stop_count
+        self._value_unit = max(ledger.best.latency / relaxation.stop_count, LEAST_DIVISOR)
         self._scale = np.ones(len(start))
-        self._scale[self._tolls] = _TOLL_UNIT / (relaxation.costs.high_rate[-1] or 1.0)
+        self._scale[self._tolls] = _TOLL_UNIT / max(relaxation.costs.high_rate[-1], LEAST_DIVISOR)
         self._unit = self._value_unit * self._scale
         point = np.clip(start, -_FARTHEST * self._unit, _FARTHEST * self._unit) / self._unit
         self._shor = Shor(point, stride / self._value_unit)

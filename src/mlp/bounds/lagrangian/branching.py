@@ -28,6 +28,8 @@ def search_branches(ledger: Ledger, branches: list[Branch], *, prove: bool) -> S
             elsewhere=_least_bound(branches[:-1]),
         )
         children = yield from Refinement(own, branches.pop(), prove=prove).run()
+        if ledger.best.solved:  # The branch may have been left just short of its cutoff.
+            return
         branches += children
         ledger.ceiling = own.ceiling if children or own.finished else min(own.ceiling, own.proved)
         ledger.certify(_least_bound(branches))

@@ -15,6 +15,8 @@ import numpy as np
 
 from _minlatency.arrays import Floats, Ints, Ints32
 
+LEAST_DIVISOR = 1e-100  # Input is at most 10¹⁵⁰, so dividing by this much cannot overflow.
+
 
 class Clusters(NamedTuple):
     """Nested sets of stops, each before those that contain it. Index `len(parent)` means none."""
@@ -33,7 +35,7 @@ def find_clusters(distance: Floats, weight: Floats, place_count: int) -> Cluster
     chosen = [
         (span, members)
         for span, members in _single_linkage(np.minimum(distance, distance.T))
-        if 0 < span < np.inf and start not in members and weight[members].sum() > 0
+        if 0 < span < np.inf and start not in members and weight[members].sum() >= LEAST_DIVISOR
     ]
     return nest(chosen, weight, place_count)
 

@@ -81,7 +81,10 @@ def store_layers(layers: Layers, top: Evaluation, ledger: Ledger) -> Steps[Graph
     heads = yield from layers.heads(top)
     ledger.limit_allowance(top, (yield from _affordable_excess(layers, heads)))
     while (graph := (yield from _store(layers, heads, ledger.allowance(top)))) is None:
+        cutoff = ledger.cutoff
         ledger.limit_allowance(top, ledger.allowance(top) / 2)
+        if ledger.cutoff == cutoff:  # Even the paths that tie for cheapest are too many.
+            ledger.limit_allowance(top, -np.inf)
     return graph
 
 

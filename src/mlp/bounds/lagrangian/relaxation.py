@@ -8,6 +8,7 @@ The **multipliers** are a prize for each stop and a toll of at least 0 for each 
 of them, the prizes, the cuts' constants and each vehicle's cheapest path add up to a lower bound.
 """
 
+import sys
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -147,6 +148,7 @@ class Relaxation:
             latency + 2 * np.abs(prizes).sum() + np.abs(self.fleet * evaluation.cheapest).sum()
         )
         magnitude += 4 * top_rate * (tolls * self.clusters.size).sum()
+        magnitude += sys.float_info.min  # Below this, errors no longer shrink with the terms.
         return rounding_margin(float(magnitude), 4 * self.place_count)
 
     def routes(self, paths: list[Ints]) -> Routes:

@@ -1,5 +1,6 @@
 import math
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 import pytest
@@ -87,6 +88,53 @@ def test_the_size_of_the_unit_does_not_matter(scale, vehicles):
     case = clustered_case(1, 8, vehicles, plain=True)
     case = replace(case, distance=[[scale * length for length in row] for row in case.distance])
     assert_proves(case, optimum_by_subsets(case))
+
+
+@pytest.mark.parametrize("tiny", [1e-308, 5e-324])
+@pytest.mark.parametrize("seed", range(4))
+def test_a_cluster_may_weigh_next_to_nothing(seed, tiny):
+    case = clustered_case(seed, 7, plain=True)
+    case = replace(case, weight=dict.fromkeys(case.weight, tiny) | {1: 1.0})
+    assert_proves(case, optimum_by_subsets(case))
+
+
+@pytest.mark.parametrize("vehicles", [1, 2])
+def test_all_weights_may_be_next_to_nothing(vehicles):
+    case = clustered_case(0, 7, vehicles, plain=True)
+    case = replace(case, weight={stop: stop * 1e-311 for stop in case.weight})
+    assert_proves(case, optimum_by_subsets(case))
+
+
+def test_a_branch_that_is_cut_short_proves_nothing(monkeypatch):
+    case = clustered_case(1, 8, weights="real", plain=True)
+    least, problem = optimum_by_subsets(case), dispatch_of(case).problem()
+    best = poor_start(problem)
+    best.latency = least * (1 + 4e-10)
+    monkeypatch.setattr(best, "offer", lambda routes: False)
+    refine = refinement.Refinement.run
+
+    def overtaken(self):
+        best.certify(least, "another")
+        return refine(self)
+
+    monkeypatch.setattr(refinement.Refinement, "run", overtaken)
+    sum(lagrangian_task(problem, best))
+    assert (best.lower_bound, best.bound_name) == (least, "another")
+
+
+@pytest.mark.parametrize("length", [0.1, 0.3, 0.7, 1.0])
+@pytest.mark.parametrize("count", [11, 12, 13])
+def test_ends_when_more_arcs_tie_than_fit_in_memory(monkeypatch, count, length):
+    stops = range(1, count + 1)
+    distance = [[length * (u != v) for v in range(count + 1)] for u in range(count + 1)]
+    distance[0][1] *= 9
+    case = Case(distance, dict.fromkeys(stops, 1), dict.fromkeys(stops, 0), [(0, 0)])
+    best = poor_start(dispatch_of(case).problem())
+    monkeypatch.setattr(best, "offer", lambda routes: False)
+    monkeypatch.setattr(graph, "MAX_ARCS", 300)
+    task = lagrangian_task(best.problem, best)
+    assert len(list(islice(task, 20))) < 20
+    assert at_most(best.lower_bound, length * count * (count + 1) / 2)
 
 
 @pytest.mark.parametrize("vehicles", [1, 3])
