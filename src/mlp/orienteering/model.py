@@ -14,7 +14,7 @@ import numpy as np
 from _minlatency.arrays import Bools, Floats, Ints
 from mlp.networks.base import is_whole
 from mlp.numerics import EXACT_FLOAT_LIMIT, OPTIMALITY_GAP, rounding_margin
-from mlp.orienteering.shortest import Ways, close, shortest_ways
+from mlp.orienteering.shortest import MOST_SITES_TO_CHECK, Ways, close, shortest_ways
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +83,11 @@ class Question:
             return True
         slack = 0.0 if is_whole(self.distance) else rounding_margin(1.0, 0)
         return bool(np.all(self.distance <= self.closure * (1 + slack)))
+
+    @property
+    def surely_metric(self) -> bool:
+        """Like `metric`, but False where the check would take long."""
+        return (self.known_metric or self.size <= MOST_SITES_TO_CHECK) and self.metric
 
     @cached_property
     def _ways_out(self) -> Ways:

@@ -229,10 +229,14 @@ def _root_and_stops(instance: Instance) -> Sites:
 
 
 def _list_stops(instance: Instance, budget: float) -> Sites:
-    """List the sites of an unrooted question. The root is one if it has a reward."""
-    sites = _root_and_stops(instance)
+    """List the sites of an unrooted question, which allows all that a rooted one does.
+
+    So the root is one if it has a reward or, off a metric, may be a short cut.
+    """
+    sites, listed = _root_and_stops(instance), _own_site(instance, instance._work.root)
+    short_cut = not listed and not is_known_metric(instance._world.network)
     usable = sites.service <= budget
-    usable[0] = sites.reward[0] > 0 or not usable[1:].any()
+    usable[0] = sites.reward[0] > 0 or short_cut or not usable[1:].any()
     return sites.take(np.flatnonzero(usable))
 
 

@@ -7,6 +7,8 @@ import numpy as np
 from _minlatency.arrays import Bools, Floats, Ints, as_floats
 from _minlatency.jit import borrowing_kernel
 
+MOST_SITES_TO_CHECK = 400  # For the triangle inequality, in cubic time.
+
 
 @dataclass(frozen=True)
 class Ways:

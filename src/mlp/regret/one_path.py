@@ -8,11 +8,10 @@ import numpy as np
 from mlp.errors import InputError, listing
 from mlp.instance import Instance
 from mlp.model.numbers import start_clock, to_count
-from mlp.orienteering.methods import drive
 from mlp.orienteering.model import Question
 from mlp.orienteering.posing import Posed
 from mlp.orienteering.search.state import new_field
-from mlp.orienteering.strolls.k_strolls import pose_path, route_of
+from mlp.orienteering.strolls.k_strolls import find_route, pose_path
 from mlp.orienteering.strolls.results import time_bound
 from mlp.orienteering.strolls.shortening import Shortest
 from mlp.orienteering.trees import unfold
@@ -61,19 +60,20 @@ def min_regret_path(
     tree, bound = spanning_tree(question.distance)
     path = unfold(tree, last) if last else np.append(unfold(tree), question.size)
     search = Shortest(new_field(question), path, bound)
-    stop_reason = drive(_steps(search, question, generator, clock), clock)
+    steps = _steps(search, question, generator, clock)
+    route, stop_reason = find_route(posed, search, steps, clock)
 
-    route = route_of(posed, search)
     length, direct = posed.length(route), posed.length(np.array([0, last]))
     regret = length - direct
     lower_bound = min(regret, time_bound(posed, search.lower_bound) - direct)
-    proven = question.known_metric and question.symmetric
+    metric = question.surely_metric
+    proven = metric and question.symmetric
     return RegretPath(
         instance=instance,
         route=posed.labels(route),
         length=length,
         regret=regret,
-        lower_bound=max(lower_bound, min(regret, 0)) if question.known_metric else lower_bound,
+        lower_bound=max(lower_bound, min(regret, 0)) if metric else lower_bound,
         guarantee=RATIO if proven or 0 <= regret <= RATIO * lower_bound else None,
         runtime=clock.elapsed,
         stop_reason=stop_reason,

@@ -15,11 +15,9 @@ from mlp.model.dispatch import Dispatch
 from mlp.networks.base import is_whole
 from mlp.numerics import EXACT_FLOAT_LIMIT, rounding_margin
 from mlp.orienteering.posing import is_known_metric
-from mlp.orienteering.shortest import close
+from mlp.orienteering.shortest import MOST_SITES_TO_CHECK, close
 from mlp.orienteering.trees import split
 from mlp.problem import Routes
-
-_MOST_SITES_TO_CHECK = 400  # For the triangle inequality, in cubic time.
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +81,7 @@ class Rides:
         return fewer, [sites[self.twin == site] for site in kept]
 
     def _is_metric(self) -> bool:
-        checkable = len(self.cost) <= _MOST_SITES_TO_CHECK
+        checkable = len(self.cost) <= MOST_SITES_TO_CHECK
         return self.known_metric or (checkable and np.array_equal(self.cost, self.shortest))
 
     def lateness(self, route: Ints) -> Floats:

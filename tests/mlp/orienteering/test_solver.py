@@ -219,3 +219,13 @@ def test_published_optima_are_bounded_and_reached(public_data):
     result = solve(instance, end=1)
     assert result.reward == 1674 < result.upper_bound
     assert result.guarantee == 2
+
+
+@pytest.mark.parametrize("method", ["auto", "exact", "primal-dual"])
+def test_an_unrooted_answer_may_take_a_short_cut_through_a_root_of_no_weight(method):
+    matrix = [[0, 1, 1], [1, 0, 9], [1, 9, 0]]
+    instance = mlp.Instance.from_matrix(matrix, node_weight=[0, 3, 4])
+    assert solve(instance, 11, end=0).reward == 7
+    assert solve(instance, 11, rooted=False, method=method).upper_bound == 7
+    assert solve(instance, 11, rooted=False).reward == 7
+    assert budgeted_tree(instance, 2, rooted=False).upper_bound == 7

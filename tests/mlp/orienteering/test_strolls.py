@@ -157,3 +157,12 @@ def test_too_many_sites_are_refused_with_the_method_to_use():
         mlp.orienteering.solve(scattered(501), 9.0, method="strolls")
     with pytest.raises(NotApplicableError, match=r"at most 3,000 .* with a budget"):
         mlp.orienteering.k_stroll(scattered(3002), 5)
+
+
+def test_a_small_input_gets_a_path_round_its_forbidden_legs_whatever_the_time_limit():
+    ring = [0, 3, 1, 4, 2, 0]
+    matrix = np.full((5, 5), math.inf)
+    matrix[ring[:-1], ring[1:]] = 1
+    np.fill_diagonal(matrix, 0)
+    stroll = mlp.orienteering.k_stroll(mlp.Instance.from_matrix(matrix), 5, end=0, time_limit=0)
+    assert stroll.route == ring

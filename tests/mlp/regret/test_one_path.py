@@ -73,3 +73,11 @@ def test_what_cannot_be_answered_is_named():
         mlp.regret.min_regret_path(indirect, end=2)
     with pytest.raises(NotApplicableError, match="at most 3,000 stops"):
         mlp.regret.min_regret_path(town(3001)[0], end=1)
+
+
+def test_a_metric_given_as_a_matrix_of_floats_keeps_the_ratio_at_no_regret():
+    line = [[abs(here - there) / 3 for there in range(5)] for here in range(5)]
+    result = mlp.regret.min_regret_path(mlp.Instance.from_matrix(line), end=4)
+    assert result.route == [0, 1, 2, 3, 4]
+    assert result.guarantee == 2
+    assert result.lower_bound == result.regret == 0

@@ -17,9 +17,11 @@ from mlp.orienteering.search.state import new_field
 from mlp.orienteering.strolls.k_trees import KStroll
 from mlp.orienteering.strolls.results import Stroll, time_bound
 from mlp.orienteering.strolls.shortening import Shortest
+from mlp.tasks import Clock
 
 RATIO = 4
 MAX_STOPS = 3_000
+_MOST_SITES_TO_INSIST = 60  # Up to this, a first path matters more than the time limit.
 
 
 def k_stroll(
@@ -64,8 +66,7 @@ def k_stroll(
             f"k is {k}, but a route can visit only {question.size} nodes, ends included"
         )
     search = KStroll(question, new_field(question), max(0, k - (2 if question.end else 1)))
-    stop_reason = drive(_steps(search, question, generator), clock)
-    route = route_of(posed, search)
+    route, stop_reason = find_route(posed, search, _steps(search, question, generator), clock)
     length = posed.length(route)
     lower_bound = min(length, time_bound(posed, search.lower_bound))
     return Stroll(
@@ -98,10 +99,15 @@ def pose_path(instance: Instance, end: Hashable, name: str, instead: str) -> Pos
     return pose(instance, end=end)
 
 
-def route_of(posed: Posed, search: Shortest) -> Ints:
-    """Return the best path as a route, without the search's extra end."""
-    question, path = posed.question, search.path
-    route = path if question.end else path[:-1] if question.end is None else np.append(path[:-1], 0)
+def find_route(
+    posed: Posed, search: Shortest, steps: Iterator[None], clock: Clock
+) -> tuple[Ints, str]:
+    """Take the search's steps; return its route, which has no forbidden leg, and a stop reason."""
+    question = posed.question
+    if question.size <= _MOST_SITES_TO_INSIST:
+        steps = (None for _ in steps if math.isfinite(question.length(_route(question, search))))
+    stop_reason = drive(steps, clock)
+    route = _route(question, search)
     if math.isinf(question.length(route)):
         leg = np.argmax(question.distance[route[:-1], route[1:]])
         tail, head = posed.labels(route[leg : leg + 2])
@@ -109,4 +115,11 @@ def route_of(posed: Posed, search: Shortest) -> Ints:
             f"no route was found: the best one needs a way from {tail!r} to {head!r},"
             " and there is none"
         )
-    return route
+    return route, stop_reason
+
+
+def _route(question: Question, search: Shortest) -> Ints:
+    """Return the best path without the search's extra end."""
+    if question.end:
+        return search.path
+    return search.path[:-1] if question.end is None else np.append(search.path[:-1], 0)
