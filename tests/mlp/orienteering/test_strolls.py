@@ -159,10 +159,26 @@ def test_too_many_sites_are_refused_with_the_method_to_use():
         mlp.orienteering.k_stroll(scattered(3002), 5)
 
 
-def test_a_small_input_gets_a_path_round_its_forbidden_legs_whatever_the_time_limit():
-    ring = [0, 3, 1, 4, 2, 0]
-    matrix = np.full((5, 5), math.inf)
+@pytest.mark.parametrize("size", [5, 17])
+def test_a_small_input_gets_a_path_round_its_forbidden_legs_whatever_the_time_limit(size):
+    ring = [3 * step % size for step in range(size + 1)]
+    matrix = np.full((size, size), math.inf)
     matrix[ring[:-1], ring[1:]] = 1
     np.fill_diagonal(matrix, 0)
-    stroll = mlp.orienteering.k_stroll(mlp.Instance.from_matrix(matrix), 5, end=0, time_limit=0)
+    stroll = mlp.orienteering.k_stroll(mlp.Instance.from_matrix(matrix), size, end=0, time_limit=0)
     assert stroll.route == ring
+
+
+def test_a_path_that_the_moves_of_the_search_would_miss_is_found():
+    no = math.inf
+    matrix = [
+        [0, no, no, 13, 25, 28, 26],
+        [13, 0, 26, no, no, 26, no],
+        [no, 16, 0, no, no, no, 15],
+        [no, 24, no, 0, 2, no, no],
+        [29, no, no, no, 0, no, 3],
+        [15, 21, no, no, 11, 0, no],
+        [5, 14, 18, no, no, 29, 0],
+    ]
+    stroll = mlp.orienteering.k_stroll(mlp.Instance.from_matrix(matrix), 6, end=4)
+    assert stroll.lower_bound <= stroll.length == 97

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Hashable, Iterator
+from functools import cache
 
 import numpy as np
 
@@ -22,6 +23,7 @@ from mlp.tasks import Clock
 RATIO = 4
 MAX_STOPS = 3_000
 _MOST_SITES_TO_INSIST = 60  # Up to this, a first path matters more than the time limit.
+_MOST_SITES_TO_BACKTRACK = 14  # Up to this, a path is found if there is one.
 
 
 def k_stroll(
@@ -104,8 +106,14 @@ def find_route(
 ) -> tuple[Ints, str]:
     """Take the search's steps; return its route, which has no forbidden leg, and a stop reason."""
     question = posed.question
+
+    def has_route() -> bool:
+        return math.isfinite(question.length(_route(question, search)))
+
+    if question.size <= _MOST_SITES_TO_BACKTRACK and not has_route():
+        _backtrack(question, search)
     if question.size <= _MOST_SITES_TO_INSIST:
-        steps = (None for _ in steps if math.isfinite(question.length(_route(question, search))))
+        steps = (None for _ in steps if has_route())
     stop_reason = drive(steps, clock)
     route = _route(question, search)
     if math.isinf(question.length(route)):
@@ -116,6 +124,24 @@ def find_route(
             " and there is none"
         )
     return route, stop_reason
+
+
+def _backtrack(question: Question, search: Shortest) -> None:
+    """Offer the search a path through as many sites as its own that has no forbidden leg."""
+    allowed, end = np.isfinite(question.distance).tolist(), question.end
+    inner, count = frozenset(range(1, question.size)) - {end}, len(search.path) - 2
+
+    @cache
+    def onward(last: int, visited: frozenset[int]) -> list[int] | None:
+        if len(visited) == count:
+            return [] if end is None or allowed[last][end] else None
+        for site in sorted(inner - visited):
+            if allowed[last][site] and (rest := onward(site, visited | {site})) is not None:
+                return [site, *rest]
+        return None
+
+    if (sites := onward(0, frozenset())) is not None:
+        search.offer(np.array([0, *sites, search.path[-1]]))
 
 
 def _route(question: Question, search: Shortest) -> Ints:
