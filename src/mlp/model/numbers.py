@@ -61,7 +61,7 @@ def start_clock(time_limit: float | None) -> Clock:
 
 def _converted(values: Any, describe: Describe) -> Numbers:
     if np.ma.isMaskedArray(values):
-        values = values.astype(object).filled(math.nan)
+        values = np.ma.filled(values.astype(object), math.nan)
     try:
         array = np.asarray(values)
     except ValueError:  # Ragged: some entry is itself a sequence, and is refused below.
