@@ -28,9 +28,9 @@ def typical_penalty(cost):
 def iterpca_speed(data):
     cost = mlp.read(data / "tsplib/rd400.tsp")._world.network.table(*[np.arange(400)] * 2)
     penalty = typical_penalty(cost)
-    ours = fastest(iterpca.arborescence, cost, penalty, repeats=20)
-    dual, literal = timed(literal_dual, cost, penalty)
-    assert np.isclose(dual, iterpca.arborescence(cost, penalty).dual)
+    ours = fastest(iterpca.arborescence, cost, penalty, repeats=200)
+    literal = fastest(literal_dual, cost, penalty)
+    assert np.isclose(literal_dual(cost, penalty), iterpca.arborescence(cost, penalty).dual)
     row = ["rd400", f"{1000 * ours:.2f}", f"{1000 * literal:.0f}", f"{literal / ours:.0f}"]
     print_table(["Input", "IterPCA, ms", "Literal algorithm, ms", "Ratio"], [row])
 

@@ -8,11 +8,14 @@ import numpy as np
 import numpy.typing as npt
 
 from _minlatency.arrays import Floats, Ints, as_floats
+from _minlatency.jit import borrowing_kernel
 from iterpca.growing import INFINITY_BITS, OUT_OF_ROOM, grow
 from iterpca.state import allocate
 from iterpca.tracing import trace
 
-_BLOCK = 128  # A block of this side and its mirror image stay in the cache together.
+_BLOCK = 64  # So many rows stay in the cache while they are read down their columns.
+_CACHED_SIZE = 1000  # A larger matrix is read sooner in tiles as wide as a cache line.
+_CACHE_LINE = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,16 +122,29 @@ def arborescence(cost: npt.ArrayLike, penalty: npt.ArrayLike, root: int = 0) -> 
 
 def _by_head(cost: Floats) -> Floats:
     """Return the transpose in row order, which a symmetric matrix already is."""
-    blocks = [slice(first, first + _BLOCK) for first in range(0, len(cost), _BLOCK)]
-    mirrored = ((rows, columns) for i, rows in enumerate(blocks) for columns in blocks[i:])
-    if all(
-        np.array_equal(cost[rows, columns], cost[columns, rows].T) for rows, columns in mirrored
-    ):
+    if _is_symmetric(cost):
         return cost
     transpose = np.empty_like(cost)
-    for rows in blocks:
-        transpose[:, rows] = cost[rows].T
+    for first in range(0, len(cost), _BLOCK):
+        transpose[:, first : first + _BLOCK] = cost[first : first + _BLOCK].T
     return transpose
+
+
+@borrowing_kernel
+def _is_symmetric(cost: Floats) -> bool:
+    """Compare each tile with its mirror image."""
+    side = _BLOCK if len(cost) <= _CACHED_SIZE else _CACHE_LINE
+    for top in range(0, len(cost), side):
+        for left in range(top, len(cost), side):
+            tile = cost[top : top + side, left : left + side]
+            mirror = cost[left : left + side, top : top + side]
+            differences = 0
+            for row in range(tile.shape[0]):
+                for column in range(tile.shape[1]):
+                    differences += tile[row, column] != mirror[column, row]
+            if differences:
+                return False
+    return True
 
 
 def _checked(penalty: npt.ArrayLike, size: int) -> Floats:

@@ -8,6 +8,7 @@ how: the head h ≥ 0 of the arc u → h, or ~e for a chain through the dead sup
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+import numpy.typing as npt
 
 from _minlatency.arrays import Floats, Ints32
 
@@ -15,9 +16,9 @@ UNTOUCHED, ON_PATH, DEAD, JOINED, ENTERED = range(5)
 NONE = -1
 
 # Records, not an array for each field: kernels that pass few arrays compile much sooner.
-Records: TypeAlias = np.recarray[Any, Any]
+Records: TypeAlias = npt.NDArray[Any]
 
-_SUPERNODE = [
+_SUPERNODE_FIELDS = [
     ("status", np.int64),
     ("penalty", np.float64),  # What is left of it.
     ("offset", np.float64),  # Still to be subtracted from every entry of the row.
@@ -30,7 +31,10 @@ _SUPERNODE = [
     ("next_joined", np.int64),  # The outermost supernode that joined the root after this one.
 ]
 # A supernode that was reached from `tail`, by `via`, took over the row of `dead`.
-_ABSORPTION = [("dead", np.int64), ("tail", np.int64), ("via", np.int64)]
+_ABSORPTION_FIELDS = [("dead", np.int64), ("tail", np.int64), ("via", np.int64)]
+
+_SUPERNODE = np.dtype((np.record, _SUPERNODE_FIELDS))
+_ABSORPTION = np.dtype((np.record, _ABSORPTION_FIELDS))
 
 
 class Rows(NamedTuple):
@@ -55,7 +59,7 @@ def allocate(entering: Floats, absorption_room: int) -> State:
     size = len(entering)
     pool = np.empty((size, size)), np.empty((size, size), np.int32), np.empty(size + 1, np.int32)
     nodes, absorptions = (
-        np.recarray(2 * size, _SUPERNODE),
-        np.recarray(absorption_room, _ABSORPTION),
+        np.empty(2 * size, _SUPERNODE),
+        np.empty(absorption_room, _ABSORPTION),
     )
     return State(nodes, Rows(entering, *pool), absorptions)
