@@ -20,6 +20,17 @@ def parser_for(description, *, data=True):
     return parser
 
 
+def run_parts(description, parts, *, sample):
+    """Call the chosen parts with the options; `sample` says what --sample counts."""
+    parser = parser_for(description)
+    parser.add_argument("--parts", nargs="+", choices=parts, default=list(parts))
+    parser.add_argument("--sample", type=int, help=sample)
+    parser.add_argument("--jobs", type=int, default=1)
+    options = parser.parse_args()
+    for name in options.parts:
+        parts[name](options)
+
+
 @dataclass(frozen=True)
 class Row:
     """A published latency, with the conventions under which it holds."""

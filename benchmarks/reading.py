@@ -135,7 +135,6 @@ def refusals(folder):
 
 def main():
     parser = parser_for(__doc__, data=False)
-    parser.add_argument("--data", help="not needed: this benchmark makes its own files")
     parser.add_argument("--rows", type=int, nargs="+", default=[10**5, 10**6])
     sizes = parser.parse_args().rows
     with tempfile.TemporaryDirectory() as folder:

@@ -10,7 +10,7 @@ import numpy as np
 import mlp
 import mlp.orienteering
 import mlp.regret
-from benchmarks.common import evenly, in_processes, parser_for, print_table, read_quietly, timed
+from benchmarks.common import evenly, in_processes, print_table, read_quietly, run_parts, timed
 
 SHARES = (0.1, 0.25, 0.5, 0.75, 1.0)  # Of the largest distance from the root.
 FLEETS = {50: ("eil51", "berlin52", "st70", "kroA100"), 150: ("kroA150", "ch150")}
@@ -121,15 +121,5 @@ def one_path(options):
 PARTS = {part.__name__: part for part in (fleets, methods, tsiligirides, rooted, one_path)}
 
 
-def main():
-    parser = parser_for(__doc__)
-    parser.add_argument("--parts", nargs="+", choices=PARTS, default=list(PARTS))
-    parser.add_argument("--sample", type=int, help="instances of each size in the fleets part")
-    parser.add_argument("--jobs", type=int, default=1)
-    options = parser.parse_args()
-    for part in options.parts:
-        PARTS[part](options)
-
-
 if __name__ == "__main__":
-    main()
+    run_parts(__doc__, PARTS, sample="instances of each size in the fleets part")

@@ -10,10 +10,10 @@ import mlp.orienteering
 from benchmarks.common import (
     evenly,
     in_processes,
-    parser_for,
     print_table,
     read_network,
     read_quietly,
+    run_parts,
     timed,
 )
 
@@ -102,15 +102,5 @@ def symmetric(options):
 PARTS = {part.__name__: part for part in (k_strolls, directed, symmetric)}
 
 
-def main():
-    parser = parser_for(__doc__)
-    parser.add_argument("--parts", nargs="+", choices=PARTS, default=list(PARTS))
-    parser.add_argument("--sample", type=int, help="sets of stops in the directed part, up to 3")
-    parser.add_argument("--jobs", type=int, default=1)
-    options = parser.parse_args()
-    for part in options.parts:
-        PARTS[part](options)
-
-
 if __name__ == "__main__":
-    main()
+    run_parts(__doc__, PARTS, sample="sets of stops in the directed part, up to 3")
