@@ -4,7 +4,7 @@ from functools import partial
 
 from mlp.approx.strolls import VARIANTS, ArcherBlasiak
 from mlp.envelopes import Envelope
-from mlp.errors import InputError, listing
+from mlp.errors import InputError, check_choice
 from mlp.instance import Instance
 from mlp.methods.named import approximate, archer_blasiak_method, post_swamy_method
 from mlp.methods.run import Run
@@ -38,8 +38,7 @@ def archer_blasiak(
         An envelope of strolls of this instance. From a β-approximate oracle, on any symmetric
         input, it gives the ratio 3.034·β.
     """
-    if not isinstance(variant, str) or variant not in VARIANTS:
-        raise InputError(f"unknown variant {variant!r}; the choices are {listing(list(VARIANTS))}")
+    check_choice(variant, VARIANTS, "variant")
     run = Run(Dispatch(instance, 1, closed), Clock(), seed=to_count(seed, "seed"))
     if envelope is None:
         return carry_out(run, "archer-blasiak", partial(archer_blasiak_method, variant=variant))

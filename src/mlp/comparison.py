@@ -5,11 +5,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from mlp.errors import InputError, NotApplicableError
+from mlp.errors import InputError, NotApplicableError, check_choice
 from mlp.instance import Instance
 from mlp.model.dispatch import Dispatch
 from mlp.solution import Solution
-from mlp.solver import METHODS, check_method, solve
+from mlp.solver import METHODS, solve
 from mlp.text import figure, ratio_text, table_text
 from mlp.vehicle import to_fleet
 
@@ -66,7 +66,7 @@ def compare(
         raise InputError("compare takes a list of names as methods=")
     names = list(METHODS if methods is None else dict.fromkeys(methods))
     for method in names:
-        check_method(method)
+        check_choice(method, METHODS, "method")
     solve_options["vehicles"] = to_fleet(solve_options.get("vehicles", 1))
     solutions: dict[str, Solution] = {}
     skipped: dict[str, str] = {}

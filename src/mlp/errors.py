@@ -1,6 +1,6 @@
-"""The exception and the warning for bad input, and a helper for their messages."""
+"""The exception and the warning for bad input, and the wording that their messages share."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 
 class InputError(ValueError):
@@ -13,6 +13,13 @@ class InputWarning(UserWarning):
 
 class NotApplicableError(InputError):
     """One method cannot take this input, though others can; `compare` lists it as skipped."""
+
+
+def check_choice(name: object, choices: Collection[str], what: str) -> str:
+    """Return `name` if it is one of `choices`, or refuse it and list them."""
+    if not isinstance(name, str) or name not in choices:
+        raise InputError(f"unknown {what} {name!r}; the choices are {listing(list(choices))}")
+    return name
 
 
 def listing(labels: Sequence[object], most: int = 10) -> str:

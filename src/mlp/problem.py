@@ -78,6 +78,14 @@ class Problem:
         """Whether every vehicle leaves site 0 at time 0."""
         return not self.start.any() and not self.available.any()
 
+    def useful_vehicles(self) -> list[int]:
+        """List the vehicles by start. Of those at one start, only the n earliest can be needed."""
+        order = np.lexsort((self.available, self.start))
+        starts = self.start[order]
+        rank = np.arange(len(order)) - np.searchsorted(starts, starts)
+        useful: list[int] = order[rank < self.stop_count].tolist()
+        return useful
+
     @cached_property
     def matrix(self) -> Floats:
         """The distances between sites (row = from), inf where there is no way. Never changed."""

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Hashable, Iterable
 from contextlib import nullcontext
 
-from mlp.errors import InputError, NotApplicableError, listing
+from mlp.errors import InputError, NotApplicableError, check_choice, listing
 from mlp.instance import Instance
 from mlp.methods.run import Callback, Run
 from mlp.model.dispatch import Dispatch, route_lists
@@ -73,7 +73,7 @@ def solve(
     ([[0, 2, 3, 1]], 9, True)
     """
     clock = start_clock(time_limit)
-    check_method(method)
+    check_choice(method, METHODS, "method")
     if callback is not None and not callable(callback):
         raise InputError(f"callback must be callable, not {callback!r}")
     if (gap := to_number(gap, "gap")) > 1:
@@ -114,12 +114,6 @@ def _steps_of(method: str, initial: Routes | None) -> Callable[[Run], None]:
     else:
         from mlp.methods.auto import auto_method as improve
     return lambda run: improve(run, initial)
-
-
-def check_method(method: object) -> None:
-    """Refuse an unknown method."""
-    if not isinstance(method, str) or method not in METHODS:
-        raise InputError(f"unknown method {method!r}; the choices are {listing(METHODS)}")
 
 
 def _initial_routes(run: Run, initial: Solution | UserRoutes | None) -> Routes | None:

@@ -30,7 +30,7 @@ def subset_work(problem: Problem) -> float:
     count = problem.stop_count
     if count > MAX_STOPS or len(problem.node) > _MAX_SITES:
         return math.inf
-    vehicles = _useful_vehicles(problem)
+    vehicles = problem.useful_vehicles()
     if len(vehicles) << count > _MAX_TABLE_ENTRIES:
         return math.inf
     homes = len(np.unique(problem.start)) if problem.closed else 1
@@ -45,7 +45,7 @@ def subset_task(problem: Problem, best: Best) -> Task:
     if not problem.stop_count:
         best.offer(routes)
         return
-    vehicles = _useful_vehicles(problem)
+    vehicles = problem.useful_vehicles()
     table = _RouteTable(problem, problem.stops)
     cost_of_kind: dict[tuple[int, float], Floats] = {}
     for vehicle in vehicles:
@@ -66,15 +66,6 @@ def subset_task(problem: Problem, best: Best) -> Task:
 
 def _kind(problem: Problem, vehicle: int) -> tuple[int, float]:
     return int(problem.start[vehicle]), float(problem.available[vehicle])
-
-
-def _useful_vehicles(problem: Problem) -> list[int]:
-    """List the vehicles by start. Of those at one start, only the n earliest can be needed."""
-    order = np.lexsort((problem.available, problem.start))
-    starts = problem.start[order]
-    rank = np.arange(len(order)) - np.searchsorted(starts, starts)
-    useful: list[int] = order[rank < problem.stop_count].tolist()
-    return useful
 
 
 def _members(share: int) -> Ints:

@@ -12,7 +12,7 @@ import numpy as np
 
 from _minlatency.arrays import Floats, Ints
 from _minlatency.jit import borrowing_kernel
-from mlp.bounds.lagrangian.ascent import Ascent, first_multipliers
+from mlp.bounds.lagrangian.ascent import Ascent, first_multipliers, first_stride
 from mlp.bounds.lagrangian.grid import choose_steps
 from mlp.bounds.lagrangian.labels import Labels
 from mlp.bounds.lagrangian.layers import Layers
@@ -26,7 +26,6 @@ from mlp.problem import Problem
 from mlp.tasks import Best, InfeasibleError, Steps, Task, in_slices
 
 MAX_STOPS = 100
-_FIRST_STRIDE = 0.15  # Of the latency per stop.
 _TOLERANCE = 0.04  # The ascent ends when it closes less of the gap than this.
 _MOVES_PER_SLICE = 500_000
 _MOVES_PER_NEW_STATE = 12  # Storing a state costs as much as pricing this many moves.
@@ -101,7 +100,7 @@ def _ascend(relaxation: Relaxation, best: Best, grids: list[Ints]) -> Steps[Floa
     multipliers = first_multipliers(relaxation, best.routes)
     for step in grids:
         relaxation.regrid(step)
-        stride = _FIRST_STRIDE * best.latency / relaxation.stop_count
+        stride = first_stride(relaxation, best.latency)
         layers = Layers(relaxation, relaxation.top_level)
         top = yield from Ascent(ledger, multipliers, stride).climb(layers.evaluate, _TOLERANCE)
         multipliers = top.multipliers

@@ -8,7 +8,7 @@ import numpy as np
 
 from _minlatency.arrays import Floats, Ints, as_floats
 from mlp import limits
-from mlp.errors import InputError, listing
+from mlp.errors import InputError, check_choice, listing
 from mlp.model.labels import Labels, plain
 from mlp.model.numbers import Describe, to_numbers
 from mlp.model.world import World
@@ -26,9 +26,7 @@ ROUNDINGS = {"exact": geometry.EXACT, "floor": geometry.FLOOR, "tsplib": geometr
 
 def choose(options: dict[str, int], name: object, what: str) -> int:
     """Return the option called `name`, or refuse it and list the others."""
-    if not isinstance(name, str) or name not in options:
-        raise InputError(f"unknown {what} {name!r}; the choices are {listing(list(options))}")
-    return options[name]
+    return options[check_choice(name, options, what)]
 
 
 def check_matrix_size(size: int) -> None:

@@ -118,14 +118,6 @@ def reward_bound(probes: list[Probe], total_reward: float, length: float, size: 
     return total_reward - left_out + rounding_margin(total_reward + left_out, size)
 
 
-def bin_search_pca(
-    question: Question, sites: Ints, forced: int | None, length: float
-) -> tuple[list[tuple[float, Tree]], float]:
-    """Return the mix of trees out of ``sites[0]`` around `length`, and the bound on the reward."""
-    search = TreeSearch(Grove(question.distance, question.reward, sites), forced)
-    return search.mix(length), search.reward_bound(question.loosened(length))
-
-
 def hang(tree: Tree, lengths: Floats) -> RootedTree:
     """Number a tree's sites in preorder, given the length of each arc."""
     size = int(tree.heads.max(initial=tree.root)) + 1

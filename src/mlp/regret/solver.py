@@ -4,7 +4,7 @@ from collections.abc import Hashable
 
 import numpy as np
 
-from mlp.errors import InputError, NotApplicableError, listing
+from mlp.errors import InputError, NotApplicableError, check_choice
 from mlp.instance import Instance
 from mlp.model.dispatch import Dispatch
 from mlp.model.numbers import start_clock, to_count, to_number
@@ -87,9 +87,8 @@ def solve(
     )
 
 
-def _check_method(method: object, dispatch: Dispatch) -> None:
-    if not isinstance(method, str) or method not in METHODS:
-        raise InputError(f"unknown method {method!r}; the choices are {listing(list(METHODS))}")
+def _check_method(method: str, dispatch: Dispatch) -> None:
+    check_choice(method, METHODS, "method")
     if method == "r2" and not dispatch.world.network.symmetric:
         raise NotApplicableError('method "r2" needs symmetric distances; use "auto" or "r1"')
     count, most = len(dispatch.work.node), MAX_STOPS["auto"]

@@ -1,11 +1,10 @@
 """The local search as a task: on one table where that is affordable, else through windows."""
 
-from collections import Counter
 from collections.abc import Callable
 
 import numpy as np
 
-from mlp.problem import Problem, Routes
+from mlp.problem import Problem
 from mlp.search.population import population_task
 from mlp.search.sizes import MAX_TABLE_SITES, affords_table
 from mlp.search.windows import window_task
@@ -34,7 +33,8 @@ def search_task(
         return
     generator = np.random.default_rng(seed)
     done = unreported = 0.0
-    vehicles = _useful_vehicles(problem, best.routes)
+    in_use = [vehicle for vehicle, route in enumerate(best.routes) if len(route)]
+    vehicles = sorted({*in_use, *problem.useful_vehicles()})
     if affords_table(problem) and len(vehicles) <= MAX_TABLE_SITES // 4:
         task = population_task(problem, best, vehicles, generator, progress)
     else:
@@ -45,15 +45,3 @@ def search_task(
         if unreported >= min(SLICE_WORK, _EARLY_SLICE_SHARE * done):
             yield unreported
             unreported = 0.0
-
-
-def _useful_vehicles(problem: Problem, routes: Routes) -> list[int]:
-    """Return the vehicles in use, and at each start the earliest, one for each stop."""
-    taken: Counter[int] = Counter()
-    useful = []
-    for vehicle in np.argsort(problem.available, kind="stable").tolist():
-        start = int(problem.start[vehicle])
-        taken[start] += 1
-        if taken[start] <= problem.stop_count or len(routes[vehicle]):
-            useful.append(vehicle)
-    return sorted(useful)

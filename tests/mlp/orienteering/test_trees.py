@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import mlp
 from mlp.orienteering.posing import pose
 from mlp.orienteering.shortcuts import cheapest_passes
-from mlp.orienteering.trees import Tree, best_stretch, bin_search_pca, split, unfold
+from mlp.orienteering.trees import Grove, Tree, TreeSearch, best_stretch, split, unfold
 from tests.mlp.orienteering.reference import trips
 
 POINTS = st.lists(st.tuples(st.integers(0, 5), st.integers(0, 5)), min_size=1, max_size=9)
@@ -68,7 +68,8 @@ def test_best_stretch_is_the_best_of_all_stretches(trip):
 def test_the_mix_has_the_length_asked_for_and_earns_its_bound():
     instance = mlp.Instance.from_points(np.random.default_rng(0).random((40, 2)))
     question = pose(instance, 2.0).question
-    mix, bound = bin_search_pca(question, np.arange(question.size), forced=7, length=2.0)
+    search = TreeSearch(Grove(question.distance, question.reward, np.arange(question.size)), 7)
+    mix, bound = search.mix(2.0), search.reward_bound(question.loosened(2.0))
     assert all(7 in tree.sites for _, tree in mix)
     assert sum(share * tree.length for share, tree in mix) == pytest.approx(2.0)
     assert sum(share * tree.reward for share, tree in mix) >= bound * (1 - 1e-9)

@@ -17,6 +17,7 @@ from mlp.tasks import Steps
 
 _RECENT_EVALUATIONS = 200
 _SPELL = 60  # Evaluations between two tests for progress.
+_FIRST_STRIDE = 0.15  # As a share of the latency per stop.
 _TOLL_UNIT = 4.0  # In prizes per unit of the top rate.
 _FARTHEST = 1e9  # No first guess lies more units than this from 0.
 
@@ -31,6 +32,11 @@ class Leash(NamedTuple):
 
     centre: Floats
     reach: float
+
+
+def first_stride(relaxation: Relaxation, latency: float) -> float:
+    """Return the stride with which an ascent on the layers begins."""
+    return _FIRST_STRIDE * latency / relaxation.stop_count
 
 
 def first_multipliers(relaxation: Relaxation, routes: Routes) -> Floats:

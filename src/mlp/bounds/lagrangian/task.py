@@ -9,7 +9,7 @@ import math
 from dataclasses import replace
 
 from _minlatency.arrays import Floats
-from mlp.bounds.lagrangian.ascent import Ascent, Leash, first_multipliers
+from mlp.bounds.lagrangian.ascent import Ascent, Leash, first_multipliers, first_stride
 from mlp.bounds.lagrangian.branching import search_branches
 from mlp.bounds.lagrangian.graph import store_layers
 from mlp.bounds.lagrangian.grid import choose_steps
@@ -26,7 +26,6 @@ MAX_PROOF_STOPS = 150
 _MAX_PLACES = 1_500
 _LEAST_EVALUATIONS = 20  # Until a useful bound,
 _EVALUATIONS_PER_STOP = 0.2  # or this many, if that is more.
-_FIRST_STRIDE = 0.15  # As a share of the latency per stop.
 _TOLERANCE = 0.1  # The share of the gap that two spells must gain for the ascent to go on.
 _HEADROOM = 1.5  # Routes are expected to be at most this much heavier than the best known.
 _LOW_SPELL = 30
@@ -84,7 +83,7 @@ def _raise_bound(problem: Problem, best: Best, prove: bool) -> Task:
 def _climb_layers(ledger: Ledger, start: Floats) -> Steps[tuple[Evaluation, list[Path]]]:
     relaxation, best = ledger.relaxation, ledger.best
     assert best.routes is not None
-    ascent = Ascent(ledger, start, _FIRST_STRIDE * best.latency / relaxation.stop_count)
+    ascent = Ascent(ledger, start, first_stride(relaxation, best.latency))
     layers = Layers(relaxation, relaxation.top_level)
     expected = math.ceil(_HEADROOM * _heaviest_level(relaxation, best.routes))
     if 2 * expected < relaxation.top_level:
