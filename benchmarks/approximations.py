@@ -26,7 +26,7 @@ def typical_penalty(cost):
 
 
 def iterpca_speed(data):
-    cost = mlp.read(data / "tsplib/rd400.tsp")._world.network.table(*[np.arange(400)] * 2)
+    cost = mlp.read(data / "tsplib/rd400.tsp")._area.network.table(*[np.arange(400)] * 2)
     penalty = typical_penalty(cost)
     ours = fastest(iterpca.arborescence, cost, penalty, repeats=200)
     literal = fastest(literal_dual, cost, penalty)
@@ -92,8 +92,8 @@ def real_trees(data):
 
 def with_iterpca(instance):
     """Post–Swamy as if the network were no tree: a far longer parallel way makes a cycle."""
-    world, work = instance._world, instance._work
-    graph = world.network
+    area, work = instance._area, instance._stops
+    graph = area.network
     detour, long = graph.size, 2 * graph.total_length
     sources = np.append(graph.sources, [graph.sources[0], graph.targets[0]])
     edges = sources, np.append(graph.targets, [detour] * 2), np.append(graph.lengths, [long] * 2)

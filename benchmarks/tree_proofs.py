@@ -4,9 +4,10 @@ import numpy as np
 
 import mlp
 from benchmarks.common import network_index, parser_for, print_table, read_network, timed
-from mlp.bounds.skeleton import vehicle_skeleton
+from mlp.core import pricing
 from mlp.model.dispatch import Dispatch
 from mlp.search.smith import depth_first
+from mlp.trees.skeleton import vehicle_skeleton
 
 # The time limit for each network, and the gap that is wanted within it.
 TARGETS = {
@@ -24,7 +25,9 @@ def by_smiths_rule(instance):
     """The latency of the best depth-first route."""
     problem = Dispatch(instance).problem()
     tree = vehicle_skeleton(problem)
-    return problem.latency([tree.route(depth_first(tree.parent, tree.length, tree.weight))])
+    return pricing.objective(
+        problem, [tree.route(depth_first(tree.parent, tree.length, tree.weight))]
+    )
 
 
 def made_tree(shape, size):

@@ -10,18 +10,18 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from mlp import orienteering, regret, theory
     from mlp.approximations import archer_blasiak, post_swamy
+    from mlp.batch import SweepError, solve_many
     from mlp.comparison import Comparison, compare
     from mlp.concatenations import Concatenation, concatenation
     from mlp.envelopes import Corner, Envelope, bsearch, envelope
     from mlp.errors import InputError, InputWarning
     from mlp.instance import Instance
-    from mlp.io.reading import read
-    from mlp.io.solutions import read_solution
+    from mlp.io.instances.reading import read
+    from mlp.io.solutions.files import read_solution
     from mlp.methods.run import Progress
-    from mlp.plot import plot_rho, plot_service
+    from mlp.show.plot import plot_rho, plot_service
     from mlp.solution import Solution
     from mlp.solver import latency, solve
-    from mlp.sweeps import SweepError, solve_many
     from mlp.vehicle import Vehicle
 
 __all__ = [

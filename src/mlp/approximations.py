@@ -3,16 +3,16 @@
 from functools import partial
 
 from mlp.approx.strolls import VARIANTS, ArcherBlasiak
+from mlp.core.driver import Clock
 from mlp.envelopes import Envelope
 from mlp.errors import InputError, check_choice
 from mlp.instance import Instance
-from mlp.methods.named import approximate, archer_blasiak_method, post_swamy_method
+from mlp.methods.approximating import approximate, archer_blasiak_method, post_swamy_method
 from mlp.methods.run import Run
 from mlp.model.dispatch import Dispatch
 from mlp.model.numbers import to_count, to_number
 from mlp.solution import Solution
 from mlp.solver import carry_out
-from mlp.tasks import Clock
 from mlp.vehicle import Vehicles
 
 

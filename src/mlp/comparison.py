@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 from mlp.errors import InputError, NotApplicableError, check_choice
 from mlp.instance import Instance
 from mlp.model.dispatch import Dispatch
+from mlp.show.text import figure, ratio_text, table_text
 from mlp.solution import Solution
 from mlp.solver import METHODS, solve
-from mlp.text import figure, ratio_text, table_text
 from mlp.vehicle import to_fleet
 
 if TYPE_CHECKING:
@@ -33,7 +33,7 @@ class Comparison:
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw each method's latency beside its bound. Needs the extra ``plot``."""
-        from mlp.plot import plot_comparison
+        from mlp.show.plot import plot_comparison
 
         return plot_comparison(self, ax)
 
@@ -49,7 +49,7 @@ class Comparison:
         return "\n".join([table_text(self._rows()), *reasons])
 
     def _repr_html_(self) -> str:
-        from mlp.notebook import comparison_html
+        from mlp.show.notebook import comparison_html
 
         return comparison_html(self)
 

@@ -12,6 +12,7 @@ from mlp.approx.iterpca_oracle import IterPcaOracle
 from mlp.approx.oracle import Oracle, one_vehicle_bound
 from mlp.approx.penalty_search import PenaltySearch, Probe
 from mlp.approx.user_oracle import UserOracle
+from mlp.core.problem import Problem
 from mlp.errors import InputError, NotApplicableError
 from mlp.instance import Instance
 from mlp.methods.oracles import exact_program, tree_program, treewidth_plan
@@ -20,7 +21,6 @@ from mlp.model.dispatch import Dispatch
 from mlp.model.labels import Labels
 from mlp.model.numbers import to_number
 from mlp.networks.graph import GraphNetwork
-from mlp.problem import Problem
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -101,13 +101,13 @@ class Envelope:
     def __init__(self, dispatch: Dispatch, oracle: Oracle, search: PenaltySearch) -> None:
         self._instance, self._oracle, self._search = dispatch.instance, oracle, search
         self.kind = oracle.kind
-        self.corners = [Corner(oracle, probe, dispatch.world.labels) for probe in search.corners]
+        self.corners = [Corner(oracle, probe, dispatch.area.labels) for probe in search.corners]
         self.points = [(corner.covered, corner.length) for corner in self.corners]
         self.lower_bound = dispatch.bound(one_vehicle_bound(oracle.problem, search))
 
     def plot(self, a: float | None = None, ax: "Axes | None" = None) -> "Axes":
         """Draw the envelope with the concatenation chosen for `a`. Needs the extra ``plot``."""
-        from mlp.plot import plot_envelope
+        from mlp.show.plot import plot_envelope
 
         return plot_envelope(self, a, ax)
 
@@ -211,4 +211,4 @@ def bsearch(instance: Instance, coverage: float) -> list[tuple[float, Corner]]:
     for _ in search.refine(coverages=(coverage, coverage)):
         pass
     mix = search.mix_at_coverage(coverage)
-    return [(share, Corner(oracle, probe, dispatch.world.labels)) for share, probe in mix]
+    return [(share, Corner(oracle, probe, dispatch.area.labels)) for share, probe in mix]

@@ -1,23 +1,27 @@
 """The model: a network, a root, and the stops to serve."""
 
-import dataclasses
 from collections.abc import Hashable, Iterable
 from typing import Any, TypedDict, Unpack, cast
 
 from mlp.errors import InputError
-from mlp.model import frames, worlds
+from mlp.model import conversion, frames
+from mlp.model.area import ServiceArea
 from mlp.model.numbers import to_number
 from mlp.model.scale import latency_scale
-from mlp.model.work import Request, Stops, Values, list_stops, resolve, to_rule
-from mlp.model.world import World
+from mlp.model.stops import Request, Stops, Values, list_stops, resolve, to_rules
 
 
-class WorkOptions(TypedDict, total=False):
+class StopValues(TypedDict, total=False):
+    """The types of the keywords that `mlp.core.features.STOP_VALUES` declares."""
+
+    node_weight: Values
+    service_time: Values
+
+
+class StopOptions(StopValues, total=False):
     """The keywords that every constructor and `read` take; `Instance` describes them."""
 
     stops: Stops
-    node_weight: Values
-    service_time: Values
     speed: float
     unreachable: str
 
@@ -40,49 +44,49 @@ class Instance:
         With ``"error"``, `solve` names any stop that no vehicle can reach.
     """
 
-    def __init__(self, world: World, request: Request, speed: float) -> None:
-        self._world = world
+    def __init__(self, area: ServiceArea, request: Request, speed: float) -> None:
+        self._area = area
         self._request = request
         self._speed = speed
-        self._work = resolve(world, request)
-        latency_scale(world, self._work, speed)  # Refuses sums that would overflow.
+        self._stops = resolve(area, request)
+        latency_scale(area, self._stops, speed)  # Refuses sums that would overflow.
 
     @classmethod
     def _on(
         cls,
-        world: World,
+        area: ServiceArea,
         root: int,
         *,
         stops: Stops = None,
-        node_weight: Values = None,
-        service_time: Values = None,
         speed: float = 1,
         unreachable: str = "error",
+        **values: Unpack[StopValues],
     ) -> "Instance":
-        """Set work on a checked network, from the node with index `root`."""
+        """Set stops on a checked network, with the node of index `root` as the root."""
         if unreachable not in ("error", "drop"):
             raise InputError(f'unreachable must be "error" or "drop", not {unreachable!r}')
-        listed = list_stops(world, stops)
-        weight = 1 if node_weight is None else to_rule(world, listed, node_weight, "node_weight")
-        service = (
-            0 if service_time is None else to_rule(world, listed, service_time, "service_time")
-        )
-        request = Request(root, listed, weight, service, unreachable == "drop")
-        return cls(world, request, to_number(speed, "speed", positive=True))
+        listed = list_stops(area, stops)
+        request = Request(root, listed, to_rules(area, listed, values), unreachable == "drop")
+        return cls(area, request, to_number(speed, "speed", positive=True))
 
     @classmethod
-    def _rooted(cls, world: World, root: Hashable, work: WorkOptions) -> "Instance":
-        return cls._on(world, world.labels.index(root, "root"), **work)
+    def _rooted(cls, area: ServiceArea, root: Hashable, stop_options: StopOptions) -> "Instance":
+        return cls._on(area, area.labels.index(root, "root"), **stop_options)
 
     @classmethod
     def from_graph(
-        cls, G: Any, root: Hashable, *, weight: str | None = "weight", **work: Unpack[WorkOptions]
+        cls,
+        G: Any,
+        root: Hashable,
+        *,
+        weight: str | None = "weight",
+        **stop_options: Unpack[StopOptions],
     ) -> "Instance":
         """Travel along shortest paths in a networkx graph of any class.
 
         `weight` names the edge attribute that holds the length; None counts 1 for each edge.
         """
-        return cls._rooted(worlds.world_of_graph(G, weight), root, work)
+        return cls._rooted(conversion.area_of_graph(G, weight), root, stop_options)
 
     @classmethod
     def from_edges(
@@ -93,14 +97,14 @@ class Instance:
         root: Hashable,
         *,
         directed: bool = False,
-        **work: Unpack[WorkOptions],
+        **stop_options: Unpack[StopOptions],
     ) -> "Instance":
         """Travel along shortest paths in a graph given as three arrays, one entry for each edge.
 
         Integer nodes are in rising order, and other nodes in order of first appearance.
         """
-        world = worlds.world_of_edges(sources, targets, lengths, root, directed)
-        return cls._rooted(world, root, work)
+        area = conversion.area_of_edges(sources, targets, lengths, root, directed)
+        return cls._rooted(area, root, stop_options)
 
     @classmethod
     def from_matrix(
@@ -109,15 +113,15 @@ class Instance:
         root: Hashable = 0,
         *,
         labels: Iterable[Hashable] | None = None,
-        **work: Unpack[WorkOptions],
+        **stop_options: Unpack[StopOptions],
     ) -> "Instance":
         """Travel directly, at the distances given: row = from, column = to, inf = forbidden.
 
         A pandas frame brings its own labels. A scipy sparse matrix holds the arcs of a graph.
         `root` is a label; the default 0 means the first node if no label equals it.
         """
-        world = worlds.world_of_matrix(distances, labels)
-        return cls._rooted(world, _first_by_default(world, root), work)
+        area = conversion.area_of_matrix(distances, labels)
+        return cls._rooted(area, _first_by_default(area, root), stop_options)
 
     @classmethod
     def from_points(
@@ -128,7 +132,7 @@ class Instance:
         metric: str = "euclidean",
         rounding: str | None = None,
         labels: Iterable[Hashable] | None = None,
-        **work: Unpack[WorkOptions],
+        **stop_options: Unpack[StopOptions],
     ) -> "Instance":
         """Travel directly between points, given as rows of coordinates or as a pandas frame.
 
@@ -137,66 +141,58 @@ class Instance:
         `root` is a label; the default 0 means the first node if no label equals it.
         """
         if hasattr(points, "iloc"):
-            world, defaults = frames.world_of_point_frame(points, labels, metric, rounding, work)
-            work = with_defaults(work, defaults)
+            area, defaults = frames.area_of_point_frame(
+                points, labels, metric, rounding, stop_options
+            )
+            stop_options = with_defaults(stop_options, defaults)
         else:
-            world = worlds.world_of_points(points, labels, metric, rounding)
-        return cls._rooted(world, _first_by_default(world, root), work)
+            area = conversion.area_of_points(points, labels, metric, rounding)
+        return cls._rooted(area, _first_by_default(area, root), stop_options)
 
     def replace(
-        self,
-        *,
-        root: Hashable = None,
-        stops: Stops = None,
-        node_weight: Values = None,
-        service_time: Values = None,
+        self, *, root: Hashable = None, stops: Stops = None, **values: Unpack[StopValues]
     ) -> "Instance":
-        """Return other work on the same network. What is left out stays as it was given."""
-        world, old = self._world, self._request
-        listed = old.listed if stops is None else list_stops(world, stops)
-        new = dataclasses.replace(old, listed=listed)
-        if root is not None:
-            new = dataclasses.replace(new, root=world.labels.index(root, "root"))
-        if node_weight is not None:
-            new = dataclasses.replace(
-                new, weight=to_rule(world, listed, node_weight, "node_weight")
-            )
-        if service_time is not None:
-            service = to_rule(world, listed, service_time, "service_time")
-            new = dataclasses.replace(new, service=service)
-        return Instance(world, new, self._speed)
+        """Return an instance on the same network, with another root, stops or values.
+
+        The keywords are the constructors'. What is left out stays as it was given.
+        """
+        area, old = self._area, self._request
+        listed = old.listed if stops is None else list_stops(area, stops)
+        root_node = old.root if root is None else area.labels.index(root, "root")
+        rules = {**old.rules, **to_rules(area, listed, values)}
+        return Instance(area, Request(root_node, listed, rules, old.drop_unreachable), self._speed)
 
     @property
     def root(self) -> Hashable:
         """The node at which vehicles start by default."""
-        return self._world.labels[self._work.root]
+        return self._area.labels[self._stops.root]
 
     @property
     def stops(self) -> list[Hashable]:
         """The labels of the stops to serve."""
-        return self._work.labels.to_list()
+        return self._stops.labels.to_list()
 
     @property
     def dropped(self) -> list[Hashable]:
         """The stops that ``unreachable="drop"`` left out."""
-        return self._work.dropped.to_list()
+        return self._stops.dropped.to_list()
 
     @property
     def nodes(self) -> list[Hashable]:
         """The labels of all nodes, in the order that a sequence of values must follow."""
-        return self._world.labels.to_list()
+        return self._area.labels.to_list()
 
     def __repr__(self) -> str:
-        nodes, stops = len(self._world.labels), len(self._work.node)
+        nodes, stops = len(self._area.labels), len(self._stops.node)
         return f"<Instance: {nodes} nodes, {stops} stops, root {self.root!r}>"
 
 
-def with_defaults(work: WorkOptions, defaults: dict[str, Any]) -> WorkOptions:
+def with_defaults(stop_options: StopOptions, defaults: dict[str, Any]) -> StopOptions:
     """Fill in the keywords that were left out, or are None, from what the input itself holds."""
-    given = {keyword: value for keyword, value in work.items() if value is not None}
-    return cast(WorkOptions, defaults | given)
+    given = {keyword: value for keyword, value in stop_options.items() if value is not None}
+    return cast(StopOptions, defaults | given)
 
 
-def _first_by_default(world: World, root: Hashable) -> Hashable:
+def _first_by_default(area: ServiceArea, root: Hashable) -> Hashable:
     is_default = type(root) is int and root == 0
-    return world.labels[0] if is_default and world.labels.find(0) is None else root
+    return area.labels[0] if is_default and area.labels.find(0) is None else root

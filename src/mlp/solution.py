@@ -1,16 +1,16 @@
 """The result: routes, their latency, a certified lower bound and a proven ratio."""
 
-import math
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
+from _minlatency.rounding import OPTIMALITY_GAP
+from mlp.core.pricing import Schedule
+from mlp.core.problem import Routes
 from mlp.instance import Instance
-from mlp.model.dispatch import Dispatch, Schedule
-from mlp.numerics import OPTIMALITY_GAP
-from mlp.problem import Routes
+from mlp.model.dispatch import Dispatch
 from mlp.vehicle import Vehicle
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ class Solution:
     lower_bound
         Never above the optimum; rounding errors count against it.
     guarantee
-        A ratio g with ``latency <= g * optimum``, or None.
+        A ratio g with ``objective <= g * optimum``, or None.
     method
         The method that was asked for.
     runtime
@@ -60,6 +60,11 @@ class Solution:
         """The sum over stops of weight × time served; an exact int on integer input."""
         return self._schedule.latency
 
+    @property
+    def objective(self) -> float:
+        """What was minimised, and what the bound, the gap and the guarantee are about."""
+        return self._schedule.objective
+
     @cached_property
     def times(self) -> dict[Hashable, float]:
         """The time at which each stop's service ends."""
@@ -70,14 +75,14 @@ class Solution:
 
     @property
     def gap(self) -> float:
-        """(latency − lower_bound) / latency; 0 at latency 0."""
-        return relative_gap(self.latency, self.lower_bound)
+        """(objective − lower_bound) / objective; 0 if the objective is 0."""
+        return relative_gap(self.objective, self.lower_bound)
 
     @property
     def optimal(self) -> bool:
         """Whether the bound proves the routes optimal (with floats: to a gap of 10⁻⁹)."""
-        if isinstance(self.latency, int):
-            return self.lower_bound >= self.latency
+        if isinstance(self.objective, int):
+            return self.lower_bound >= self.objective
         return self.gap <= OPTIMALITY_GAP
 
     @property
@@ -97,31 +102,31 @@ class Solution:
 
     def walks(self) -> list[list[Hashable]]:
         """Return every node that each vehicle passes, its way home included if closed."""
-        dispatch, world = self._dispatch, self._dispatch.world
+        dispatch, area = self._dispatch, self._dispatch.area
         visited = [dispatch.route_nodes(vehicle, r) for vehicle, r in enumerate(self._sites)]
-        return [world.labels.take(world.network.walk(nodes)) for nodes in visited]
+        return [area.labels.take(area.network.walk(nodes)) for nodes in visited]
 
     def summary(self) -> str:
         """Return the figures and the routes as a few lines of text. Long routes are abridged."""
-        from mlp.text import summarise
+        from mlp.show.text import summarise
 
         return summarise(self)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the fields by name, ready for JSON, with `format_version` and `times` as pairs."""
-        from mlp.io.solution_json import to_dict
+        from mlp.io.solutions.solution_json import to_dict
 
         return to_dict(self)
 
     def write(self, path: str | PathLike[str]) -> None:
         """Write JSON, a CSV itinerary, VRPLIB ``.sol`` or GeoJSON, by the suffix, atomically."""
-        from mlp.io.solutions import write_solution
+        from mlp.io.solutions.files import write_solution
 
         write_solution(self, path)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the routes on the points or the network. Needs the extra ``plot``."""
-        from mlp.plot import plot_routes
+        from mlp.show.plot import plot_routes
 
         return plot_routes(self, ax)
 
@@ -135,16 +140,14 @@ class Solution:
         )
 
     def _repr_html_(self) -> str:
-        from mlp.notebook import solution_html
+        from mlp.show.notebook import solution_html
 
         return solution_html(self)
 
 
-def relative_gap(latency: float, lower_bound: float) -> float:
-    """Return the share of `latency` that the bound does not account for."""
-    if math.isinf(latency):
-        return 1.0
-    return max(0.0, (latency - lower_bound) / latency) if latency else 0.0
+def relative_gap(objective: float, lower_bound: float) -> float:
+    """Return the share of `objective` that the bound does not account for."""
+    return max(0.0, (objective - lower_bound) / objective) if objective else 0.0
 
 
 def priced(dispatch: Dispatch, routes: Routes, **fields: Any) -> Solution:

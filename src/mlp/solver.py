@@ -2,16 +2,15 @@
 
 import os
 from collections.abc import Callable, Hashable, Iterable
-from contextlib import nullcontext
 
+from mlp.core.problem import Routes
+from mlp.core.tasks import InfeasibleError
 from mlp.errors import InputError, NotApplicableError, check_choice, listing
 from mlp.instance import Instance
 from mlp.methods.run import Callback, Run
 from mlp.model.dispatch import Dispatch, route_lists
 from mlp.model.numbers import start_clock, to_count, to_number
-from mlp.problem import Routes
 from mlp.solution import Solution
-from mlp.tasks import InfeasibleError
 from mlp.vehicle import Vehicles
 
 METHODS = ("archer-blasiak", "post-swamy", "exact", "local-search", "auto")
@@ -74,25 +73,27 @@ def solve(
     """
     clock = start_clock(time_limit)
     check_choice(method, METHODS, "method")
-    if callback is not None and not callable(callback):
-        raise InputError(f"callback must be callable, not {callback!r}")
     if (gap := to_number(gap, "gap")) > 1:
         raise InputError(f"gap is a share of the latency, from 0 to 1, not {gap}")
     threads = usable_cores() if threads is None else to_count(threads, "threads", least=1)
     dispatch = Dispatch(instance, vehicles, closed)
     run = Run(
-        dispatch, clock, gap=gap, seed=to_count(seed, "seed"), threads=threads, callback=callback
+        dispatch,
+        clock,
+        gap=gap,
+        seed=to_count(seed, "seed"),
+        threads=threads,
+        callback=callback,
+        display=display,
     )
-    steps = _steps_of(method, _initial_routes(run, initial))
-    with run.displayed() if display else nullcontext():
-        return carry_out(run, method, steps)
+    return carry_out(run, method, _steps_of(method, _initial_routes(run, initial)))
 
 
 def carry_out(run: Run, method: str, steps: Callable[[Run], None]) -> Solution:
     """Run a method's steps on a feasible input, and name the stops of an infeasible one."""
     run.dispatch.check_reachable()
     try:
-        with run.interruptible():
+        with run.running():
             steps(run)
     except InfeasibleError as error:
         raise run.dispatch.cut_off_error(error.sites, error.complaint) from None
@@ -102,7 +103,7 @@ def carry_out(run: Run, method: str, steps: Callable[[Run], None]) -> Solution:
 def _steps_of(method: str, initial: Routes | None) -> Callable[[Run], None]:
     """Import only the method that is asked for."""
     if method in ("archer-blasiak", "post-swamy"):
-        from mlp.methods.named import archer_blasiak_method, post_swamy_method
+        from mlp.methods.approximating import archer_blasiak_method, post_swamy_method
 
         if initial is not None:
             raise NotApplicableError(f'"{method}" takes no initial routes; use "auto"')
@@ -130,12 +131,12 @@ def _initial_routes(run: Run, initial: Solution | UserRoutes | None) -> Routes |
 def _carried_over(run: Run, earlier: Solution) -> UserRoutes:
     """Fit a solution to other work on its network: the new starts, and the stops that remain."""
     dispatch = run.dispatch
-    if earlier._dispatch.world is not dispatch.world or len(earlier.routes) > len(dispatch.fleet):
+    if earlier._dispatch.area is not dispatch.area or len(earlier.routes) > len(dispatch.fleet):
         return earlier.routes
     remaining = set(dispatch.instance.stops)
     if gone := [stop for stop in earlier.times if stop not in remaining]:
         run.notes.append(f"initial: {listing(gone)} left out, being no longer among the stops")
-    starts = dispatch.world.labels.take(dispatch.start_node)
+    starts = dispatch.area.labels.take(dispatch.start_node)
     return [
         [start, *(stop for stop in route[1:] if stop in remaining)]
         for start, route in zip(starts, earlier.routes, strict=False)

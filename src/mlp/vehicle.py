@@ -4,8 +4,9 @@ from collections.abc import Hashable, Iterable, Mapping, Set
 from dataclasses import KW_ONLY, dataclass
 from typing import TypeAlias
 
+from mlp.core.features import VEHICLE_VALUES
+from mlp.core.sizes import MAX_VEHICLES
 from mlp.errors import InputError
-from mlp.limits import MAX_VEHICLES
 from mlp.model.numbers import to_count, to_number
 
 
@@ -18,7 +19,9 @@ class Vehicle:
     available: float = 0
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "available", to_number(self.available, "available"))
+        for value in VEHICLE_VALUES:
+            given = getattr(self, value.keyword)
+            object.__setattr__(self, value.keyword, to_number(given, value.keyword))
 
 
 Vehicles: TypeAlias = int | Iterable[Vehicle | Hashable]

@@ -53,7 +53,7 @@ def _rotate(tree: MergeTree, tables: Ints, sides: Ints, tolerated: Floats) -> No
         sinking = tree.children[parent, 0] + tree.children[parent, 1] - table
         rising, staying = tree.children[table, sides[step]], tree.children[table, 1 - sides[step]]
 
-        # The new scope is what the rising child or the world above the parent still needs.
+        # The new scope is what the rising child or the area above the parent still needs.
         hold(tree, rising)
         hold(tree, parent)
         lower_union = align(tree, staying, sinking)[0]

@@ -6,8 +6,8 @@ import numpy as np
 
 from _minlatency.arrays import Bools, Ints
 from mlp.approx.oracle import Oracle
-from mlp.problem import Routes
-from mlp.tasks import Task
+from mlp.core.problem import Routes
+from mlp.core.tasks import Task
 
 
 class Approximation(Protocol):

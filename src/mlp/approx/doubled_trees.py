@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from _minlatency.arrays import Floats, Ints
+from _minlatency.rounding import lowered, rounding_margin
 from mlp.approx.approximation import left_over
 from mlp.approx.concatenation_graph import ConcatenationGraph
 from mlp.approx.exact_oracles import TreeOracle, tree_work
@@ -25,11 +26,10 @@ from mlp.approx.oracle import (
     with_service_and_return,
 )
 from mlp.approx.penalty_search import NOTHING, PenaltySearch, Probe
-from mlp.approx.ratios import rho_float
-from mlp.bounds.radii import earliest_arrivals
-from mlp.numerics import lowered, rounding_margin
-from mlp.problem import Problem, Routes
-from mlp.tasks import Task
+from mlp.bounds.quick.radii import earliest_arrivals
+from mlp.core.problem import Problem, Routes
+from mlp.core.ratios import rho_float
+from mlp.core.tasks import Task
 from treedp.rooted import RootedTree, root_tree
 
 MAX_LITERAL_STOPS = 200  # Up to here, every prefix is taken by default.

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from _minlatency.arrays import Floats, Ints, as_floats
+from _minlatency.rounding import lowered
 from mlp.approx.oracle import Oracle
 from mlp.approx.penalty_search import Probe
+from mlp.core.problem import Problem, SiteTree
 from mlp.networks.ancestors import tree_legs
 from mlp.networks.graph import GraphNetwork
-from mlp.numerics import lowered
-from mlp.problem import Problem, SiteTree
 from treedp.program import Program
 from treedp.tree_program import TreeProgram
 

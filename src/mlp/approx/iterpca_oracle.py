@@ -6,10 +6,10 @@ import numpy as np
 
 import iterpca
 from _minlatency.arrays import Floats, Ints
+from _minlatency.rounding import lowered
 from mlp.approx.oracle import Oracle
 from mlp.approx.penalty_search import Probe
-from mlp.numerics import lowered
-from mlp.problem import Problem
+from mlp.core.problem import Problem
 
 _WORK_PER_ENTRY = 2e-9
 _WORK_PER_CALL = 1e-4

@@ -12,9 +12,9 @@ from collections.abc import Callable
 import numpy as np
 
 from _minlatency.arrays import Bools, Floats, Ints
+from _minlatency.rounding import lowered
 from mlp.approx.penalty_search import PenaltySearch, Probe, penalty_ceiling
-from mlp.numerics import lowered
-from mlp.problem import Problem
+from mlp.core.problem import Problem
 
 DEFAULT_TOLERANCE = 1e-4
 TYPICAL_CALLS = 70  # The oracle calls that an envelope takes at that tolerance.
@@ -93,7 +93,7 @@ def one_vehicle_bound(problem: Problem, search: PenaltySearch) -> float:
 def with_service_and_return(problem: Problem, whole: PenaltySearch, travel: float) -> float:
     """Add the second half of each service and, on closed routes, the length of covering all."""
     bound = travel + float((problem.weight * problem.service).sum()) / 2
-    if problem.closed:
+    if problem.returns:
         bound += whole.least_length(whole.total_weight)
     return lowered(bound, problem.stop_count)
 

@@ -14,8 +14,8 @@ from itertools import pairwise
 from typing import Any
 
 from _minlatency.arrays import Floats
+from _minlatency.rounding import lowered, rounding_margin
 from mlp.approx.hull import lower_hull
-from mlp.numerics import lowered, rounding_margin
 
 Span = tuple[float, float]
 EVERYWHERE: Span = (-math.inf, math.inf)

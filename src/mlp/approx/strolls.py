@@ -16,9 +16,9 @@ from mlp.approx.approximation import left_over
 from mlp.approx.concatenation_graph import ConcatenationGraph
 from mlp.approx.oracle import ROUTE_WORK_PER_STOP, TYPICAL_CALLS, Oracle, one_vehicle_bound, slack
 from mlp.approx.penalty_search import PenaltySearch
-from mlp.approx.ratios import rho_float
-from mlp.problem import Problem, Routes
-from mlp.tasks import Task
+from mlp.core.problem import Problem, Routes
+from mlp.core.ratios import rho_float
+from mlp.core.tasks import Task
 
 # A traversal begins where the last one ended, at its stroll's root or tail, and ends at this one's.
 ROOT_TAIL, TAIL_TAIL, TAIL_ROOT = TRAVERSALS = range(3)
@@ -191,7 +191,7 @@ def _cheapest_traversals(problem: Problem, stages: Iterable[Stage]) -> list[Ints
     # For each last traversal: the latency added so far, and the orders that add it.
     best: dict[int, tuple[float, list[Ints]]] = {traversal: (0.0, []) for traversal in TRAVERSALS}
     for stage in stages:
-        waiting = float(problem.weight[stage.waiting].sum()) + problem.closed
+        waiting = float(problem.weight[stage.waiting].sum()) + problem.return_weight
         extended = {}
         for traversal in TRAVERSALS:
             order = stage.order(traversal)
@@ -202,7 +202,7 @@ def _cheapest_traversals(problem: Problem, stages: Iterable[Stage]) -> list[Ints
         best = extended
 
     def with_way_home(path: tuple[float, list[Ints]]) -> float:
-        return path[0] + (_leg(problem, path[1], 0) if problem.closed else 0)
+        return path[0] + (_leg(problem, path[1], 0) if problem.returns else 0)
 
     return min(best.values(), key=with_way_home)[1]
 

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from _minlatency.arrays import Floats, Ints
+from _minlatency.rounding import lowered
 from mlp.approx.exact_oracles import PendantOracle
 from mlp.approx.hull import lower_hull
 from mlp.approx.penalty_search import Probe
+from mlp.core.problem import Problem
 from mlp.errors import InputError
-from mlp.numerics import lowered
-from mlp.problem import Problem
 
 # From a penalty to nodes (a walk, or rows of edges) and a lower bound on the best objective.
 Answer = Callable[[float], tuple[Ints, float]]

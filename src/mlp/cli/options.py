@@ -58,7 +58,7 @@ def read_instance(arguments: argparse.Namespace) -> "mlp.Instance":
     given = {name: getattr(arguments, name) for name in _READ_OPTIONS}
     instance = mlp.read(arguments.file, **{k: v for k, v in given.items() if v is not None})
     if arguments.output is not None:
-        from mlp.io.solutions import check_output_path
+        from mlp.io.solutions.files import check_output_path
 
         check_output_path(arguments.output, instance)
     return instance
@@ -116,7 +116,7 @@ def check_destinations(arguments: argparse.Namespace) -> None:
         if os.path.exists(path) and any(_same_file(path, other) for other in inputs):
             raise InputError(f"{path} is an input, and would be overwritten")
     if arguments.plot is not None:
-        from mlp.plot import check_plot_path
+        from mlp.show.plot import check_plot_path
 
         check_plot_path(arguments.plot)
 
@@ -133,7 +133,7 @@ def report(arguments: argparse.Namespace, result: Any, text: Callable[[], str]) 
         if arguments.output is not None:
             result.write(arguments.output)
         if arguments.plot is not None:
-            from mlp.plot import save_plot
+            from mlp.show.plot import save_plot
 
             draw: Callable[[Axes], object] = result.plot
             save_plot(draw, arguments.plot)

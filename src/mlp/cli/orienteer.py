@@ -55,11 +55,11 @@ def run(arguments: argparse.Namespace) -> None:
 
 def _end(instance: Instance, arguments: argparse.Namespace) -> Hashable:
     """Return the node that --end names or, if the whole question is left to the file, its end."""
-    world = instance._world
+    area = instance._area
     if arguments.end is not None:
-        index = world.labels.find_by_text(arguments.end)
-        return str(arguments.end) if index is None else world.labels[index]
+        index = area.labels.find_by_text(arguments.end)
+        return str(arguments.end) if index is None else area.labels[index]
     own_limit = arguments.budget is not None or arguments.max_regret is not None
-    if own_limit or arguments.anywhere or arguments.unrooted or world.end is None:
+    if own_limit or arguments.anywhere or arguments.unrooted or area.end is None:
         return None
-    return world.labels[world.end]
+    return area.labels[area.end]

@@ -14,10 +14,10 @@ import numpy.typing as npt
 
 from _minlatency.arrays import Floats, Ints, as_floats
 from _minlatency.jit import borrowing_kernel
-from mlp.bounds.margins import safe_bound
-from mlp.bounds.skeleton import Skeleton, vehicle_skeleton
-from mlp.problem import Problem
-from mlp.tasks import Best, Task
+from mlp.core.margins import safe_bound
+from mlp.core.problem import Problem
+from mlp.core.tasks import Best, Task
+from mlp.trees.skeleton import Skeleton, vehicle_skeleton
 
 MAX_INTERVALS = 1_000_000_000  # One byte each.
 _INTERVALS_PER_SLICE = 3_000_000
@@ -56,7 +56,7 @@ def path_task(problem: Problem, best: Best) -> Task:
     """Offer the optimum of a problem with finite `path_work`, and certify it."""
     skeleton = vehicle_skeleton(problem)
     left, right = _arms(skeleton)
-    returning = float(problem.closed)
+    returning = problem.return_weight
     turns = np.empty((len(left.node), len(right.node)), np.uint8)
     ends = np.full((2, len(right.node)), np.inf)
     rows = max(1, _INTERVALS_PER_SLICE // len(right.node))
@@ -68,7 +68,7 @@ def path_task(problem: Problem, best: Best) -> Task:
     order = np.zeros(len(skeleton.parent), np.int64)
     _trace_back(left, right, turns, bool(totals[0] < totals[1]), order)
     best.offer([skeleton.route(order)])
-    waiting = problem.total_weight + (problem.closed and problem.stop_count > 0)
+    waiting = problem.total_weight + problem.return_weight * (problem.stop_count > 0)
     optimum = float(totals.min() + problem.available[0] * waiting)
     best.certify(safe_bound(problem, optimum, problem.tree), "path program")
 

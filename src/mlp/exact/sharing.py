@@ -15,7 +15,7 @@ import numpy as np
 
 from _minlatency.arrays import Floats, Ints, Ints32
 from _minlatency.jit import borrowing_kernel
-from mlp.numerics import rounding_margin
+from _minlatency.rounding import rounding_margin
 
 _MIN_PRICED_STOPS = 14  # With fewer, the plain program is as quick as finding prices.
 _ASCENT_STEPS = 100

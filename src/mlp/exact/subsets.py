@@ -13,10 +13,10 @@ import numpy as np
 
 from _minlatency.arrays import Floats, Ints, as_floats
 from _minlatency.jit import borrowing_kernel
-from mlp.bounds.margins import safe_bound
+from mlp.core.margins import safe_bound
+from mlp.core.problem import Problem
+from mlp.core.tasks import Best, InfeasibleError, Task
 from mlp.exact.sharing import share_stops, sharing_work, subset_sums
-from mlp.problem import Problem
-from mlp.tasks import Best, InfeasibleError, Task
 
 MAX_STOPS = 20
 _MAX_TABLE_ENTRIES = 1 << 26  # Sets × vehicles: under 1 GB with the table of routes.
@@ -33,8 +33,8 @@ def subset_work(problem: Problem) -> float:
     vehicles = problem.useful_vehicles()
     if len(vehicles) << count > _MAX_TABLE_ENTRIES:
         return math.inf
-    homes = len(np.unique(problem.start)) if problem.closed else 1
-    kinds = len({_kind(problem, vehicle) for vehicle in vehicles})
+    homes = len(np.unique(problem.start)) if problem.returns else 1
+    kinds = len(set(problem.vehicle_kind[vehicles].tolist()))
     tables = (homes * count**2 + kinds * count * 4) * 2.0**count * _WORK_PER_PAIR
     return tables + sharing_work(count, len(vehicles), kinds)
 
@@ -47,11 +47,11 @@ def subset_task(problem: Problem, best: Best) -> Task:
         return
     vehicles = problem.useful_vehicles()
     table = _RouteTable(problem, problem.stops)
-    cost_of_kind: dict[tuple[int, float], Floats] = {}
+    cost_of_kind: dict[int, Floats] = {}
     for vehicle in vehicles:
-        if (kind := _kind(problem, vehicle)) not in cost_of_kind:
+        if (kind := problem.vehicle_kind[vehicle]) not in cost_of_kind:
             cost_of_kind[kind] = yield from table.costs(vehicle)
-    costs = [cost_of_kind[_kind(problem, vehicle)] for vehicle in vehicles]
+    costs = [cost_of_kind[problem.vehicle_kind[vehicle]] for vehicle in vehicles]
     optimum, shares = yield from share_stops(costs)
     if math.isinf(optimum):
         raise _infeasible(problem, list(cost_of_kind.values()))
@@ -62,10 +62,6 @@ def subset_task(problem: Problem, best: Best) -> Task:
             routes[vehicle] = yield from own.route(vehicle)
     best.offer(routes)
     best.certify(safe_bound(problem, optimum), "subset program")
-
-
-def _kind(problem: Problem, vehicle: int) -> tuple[int, float]:
-    return int(problem.start[vehicle]), float(problem.available[vehicle])
 
 
 def _members(share: int) -> Ints:
@@ -88,7 +84,7 @@ class _RouteTable:
 
     def __init__(self, problem: Problem, stops: Ints) -> None:
         self.problem, self.stops = problem, stops
-        self.waiting = subset_sums(problem.weight[stops]) + problem.closed
+        self.waiting = subset_sums(problem.weight[stops]) + problem.return_weight
         self.step = np.array([self._steps_from(stop) for stop in stops.tolist()])
         self.rest = np.empty((len(self.waiting), len(stops)))
         self.home: int | None = None  # The start for which `rest` is filled.
@@ -97,15 +93,15 @@ class _RouteTable:
         return as_floats(self.problem.matrix[site, self.stops] + self.problem.service[self.stops])
 
     def _first_steps(self, vehicle: int) -> Floats:
-        start, available = _kind(self.problem, vehicle)
-        return self._steps_from(start) + available
+        start, available = self.problem.start[vehicle], self.problem.available[vehicle]
+        return as_floats(self._steps_from(start) + available)
 
     def _fill(self, vehicle: int) -> Task:
         problem, count = self.problem, len(self.stops)
-        home = int(problem.start[vehicle]) if problem.closed else 0
+        home = int(problem.start[vehicle]) if problem.returns else 0
         if home == self.home:
             return
-        way_home = problem.matrix[self.stops, home] if problem.closed else np.zeros(count)
+        way_home = problem.matrix[self.stops, home] if problem.returns else np.zeros(count)
         members = np.empty(count, np.int64)
         for first, end in self._slices():
             _fill_rest(self.rest, self.step, self.waiting, way_home, members, first, end)

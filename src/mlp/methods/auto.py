@@ -9,19 +9,19 @@ from functools import partial
 
 from mlp.approx.approximation import Approximation
 from mlp.approx.doubled_trees import PostSwamy, post_swamy_ratio, post_swamy_work
-from mlp.approx.ratios import rho_float
 from mlp.approx.strolls import ArcherBlasiak
+from mlp.core.problem import Problem, Routes
+from mlp.core.ratios import rho_float
+from mlp.core.tasks import Best, Task, in_slices, limited
 from mlp.errors import NotApplicableError
-from mlp.methods.lanes import Lane, limited, run_lanes
+from mlp.methods.lanes import Lane, run_lanes
 from mlp.methods.opening import open_run, solve_if_instant
 from mlp.methods.oracles import exact_program
 from mlp.methods.proving import tight_bounds
 from mlp.methods.run import Run
 from mlp.methods.searching import another_search, search_lanes
 from mlp.networks.graph import GraphNetwork
-from mlp.problem import Problem, Routes
 from mlp.search.iterated import default_work
-from mlp.tasks import Best, Task, in_slices
 
 _INSTANT_WORK = 0.3
 _START_SHARE = (
@@ -72,7 +72,7 @@ def _certifying(run: Run, unfinished: list[str], best: Best) -> Task:
         yield from _refined(algorithm, best)
         if run.ratio is not None:
             best.offer(algorithm.routes())
-            if best.latency > run.ratio * best.lower_bound:
+            if best.objective > run.ratio * best.lower_bound:
                 run.ratio = algorithm.ratio()  # With what thinning or the tolerance has cost.
     else:
         run.notes.append("the guaranteed algorithm was skipped: it does not fit the time or memory")

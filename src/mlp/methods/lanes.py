@@ -11,8 +11,8 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
 from dataclasses import replace
 
+from mlp.core.tasks import Best, Task
 from mlp.methods.run import Run
-from mlp.tasks import Best, Task
 
 _ROUND_WORK = 0.03  # The first rounds are short, so that the bound soon has a good route.
 _ROUND_GROWTH = 0.05  # Later ones are this share of the work done ...
@@ -37,23 +37,6 @@ class Lane:
         work = next(self._task, None)
         self.finished = work is None
         self.work += work or 0.0
-
-
-def limited(task: Task, work: float) -> Task:
-    """Drop `task` once it has done this much work."""
-    for done in task:
-        yield done
-        work -= done
-        if work <= 0:
-            return
-
-
-def drive(run: Run, task: Task) -> None:
-    """Run one task that works on `run.best` itself, in this thread."""
-    for work in task:
-        run.work_done += work
-        if run.should_stop():
-            return
 
 
 def run_lanes(run: Run, lanes: Sequence[Lane]) -> None:

@@ -2,14 +2,13 @@
 
 from collections.abc import Callable
 
-from mlp.bounds.quick import quick_bound
+from mlp.bounds.quick.bound import quick_bound
+from mlp.core.problem import Problem, Routes
+from mlp.core.tasks import Best, Task
 from mlp.exact.paths import path_task, path_work
 from mlp.exact.subsets import subset_task, subset_work
-from mlp.methods.lanes import drive
 from mlp.methods.run import Run
-from mlp.problem import Problem, Routes
 from mlp.search.construction import first_routes
-from mlp.tasks import Best, Task
 
 
 def open_run(run: Run, initial: Routes | None) -> None:
@@ -48,5 +47,5 @@ def solve_if_instant(run: Run, most_work: float) -> bool:
     if work > most_work:
         return False
     run.ratio = 1.0
-    drive(run, task(run.problem, run.best))
+    run.drive(task(run.problem, run.best))
     return run.should_stop() and run.best.routes is not None

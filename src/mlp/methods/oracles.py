@@ -5,11 +5,11 @@ from typing import Any
 
 from mlp.approx.exact_oracles import TreeOracle, TreewidthOracle
 from mlp.approx.oracle import TYPICAL_CALLS
+from mlp.core.problem import Problem
 from mlp.errors import InputError, NotApplicableError, listing
 from mlp.model.dispatch import Dispatch
 from mlp.networks.graph import GraphNetwork
 from mlp.networks.tree_metric import FourPoints
-from mlp.problem import Problem
 from treedp.rooted import CycleEdge
 
 _PLANNING_WORK_PER_EDGE = 1e-5
@@ -24,7 +24,7 @@ def tree_program(dispatch: Dispatch, problem: Problem, kind: str) -> TreeOracle:
 
 
 def _why_no_tree(dispatch: Dispatch, problem: Problem) -> str:
-    obstacle, labels = problem.tree_or_obstacle, dispatch.world.labels
+    obstacle, labels = problem.tree_or_obstacle, dispatch.area.labels
     if isinstance(obstacle, CycleEdge):
         return f"edge {labels[obstacle.source]!r}-{labels[obstacle.target]!r} lies on a cycle"
     if isinstance(obstacle, FourPoints):
@@ -51,7 +51,7 @@ def treewidth_plan(
         )
     try:
         if decomposition is not None:
-            decomposition = numbered(decomposition, dispatch.world.labels.to_list())
+            decomposition = numbered(decomposition, dispatch.area.labels.to_list())
         return TreewidthOracle(problem, kind, decomposition=decomposition)
     except treedp.TooWideError as error:
         raise NotApplicableError(f"{error}; {_INSTEAD}") from None

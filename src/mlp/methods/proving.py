@@ -5,13 +5,13 @@ from functools import partial
 
 import numpy as np
 
+from mlp.core.problem import Problem, Routes
+from mlp.core.tasks import Best, Task
 from mlp.errors import NotApplicableError
 from mlp.methods.lanes import Lane, run_lanes
 from mlp.methods.opening import dynamic_program, open_run, solve_if_instant
 from mlp.methods.run import Run
 from mlp.methods.searching import search_lanes
-from mlp.problem import Problem, Routes
-from mlp.tasks import Best, Task
 
 _DIRECT_WORK = 3.0  # A dynamic program of up to this much work runs without a search beside it.
 _SEARCH_SHARE = 0.25  # Of the proof's time, where they share a thread.
@@ -56,12 +56,12 @@ def tight_bounds(run: Run, best: Best, work: float, *, prove: bool = False) -> T
 
     problem = run.problem
     if problem.tree is not None:
-        from mlp.exact.beam import beam_fits, beam_task
+        from mlp.exact.beam.on_tree import beam_fits, beam_task
 
         if beam_fits(problem):
             yield from beam_task(problem, best)
     elif np.ptp(problem.weight[problem.stops]):
-        from mlp.exact.waiting import waiting_fits, waiting_task, weights_fit_a_grid
+        from mlp.exact.beam.on_any_network import waiting_fits, waiting_task, weights_fit_a_grid
 
         if waiting_fits(problem) and not weights_fit_a_grid(problem):
             yield from waiting_task(problem, best)

@@ -1,16 +1,13 @@
 """One call of `solve`: its best result so far, and the reasons to stop."""
 
-import math
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
+from mlp.core.driver import Clock, Driver
+from mlp.core.tasks import Best
 from mlp.model.dispatch import Dispatch
 from mlp.solution import Solution, priced, relative_gap
-from mlp.tasks import Best, Clock
 
-_REPORT_INTERVAL = 0.1  # Seconds between reports while nothing improves.
 _BOUND_EXCESS = 1e-9  # A bound further above a route's latency is a fault, not rounding.
 
 
@@ -23,16 +20,23 @@ class Progress:
     elapsed: float
 
     @property
+    def objective(self) -> float:
+        """What is being minimised, and what the bound is about."""
+        return self.latency
+
+    @property
     def gap(self) -> float:
-        """(latency − lower_bound) / latency."""
-        return relative_gap(self.latency, self.lower_bound)
+        """(objective − lower_bound) / objective."""
+        return relative_gap(self.objective, self.lower_bound)
 
 
 Callback = Callable[[Progress], object]
 
 
-class Run:
+class Run(Driver[Progress]):
     """The state that the steps of a method share."""
+
+    objective_name = "latency"
 
     def __init__(
         self,
@@ -43,84 +47,28 @@ class Run:
         seed: int = 0,
         threads: int = 1,
         callback: Callback | None = None,
+        display: bool = False,
     ) -> None:
-        self.dispatch, self.clock, self.seed, self.threads = dispatch, clock, seed, threads
+        super().__init__(clock, gap=gap, callback=callback, display=display)
+        self.dispatch, self.seed, self.threads = dispatch, seed, threads
         self.problem = dispatch.problem()
         self.best = Best(self.problem)
         self.ratio: float | None = None  # Becomes the guarantee if the result bears it out.
         self.notes: list[str] = []
-        self.work_done = 0.0
-        self.work_planned = math.inf
-        self.stop_reason: str | None = None
-        self._gap, self._callback = gap, callback
-        self._bar: Any = None
-        self._reported = (math.inf, 0.0, -math.inf)  # Latency, bound and time.
 
     @property
-    def timed(self) -> bool:
-        """Whether the clock sets the pace; otherwise work is counted, and runs repeat exactly."""
-        return self.clock.limit is not None
+    def solved(self) -> bool:
+        """Whether the bound proves the routes optimal."""
+        return self.best.solved
 
-    def should_stop(self) -> bool:
-        """Report progress, and tell whether the run is over."""
-        if self.stop_reason is None:
-            self.stop_reason = self._reason_to_stop()
-        return self.stop_reason is not None
-
-    def _reason_to_stop(self) -> str | None:
-        best, asked_to_stop = self.best, self._report()
-        if best.solved:
-            return "optimal"
-        if self._gap and best.routes and relative_gap(best.latency, best.lower_bound) <= self._gap:
-            return "gap"
-        if asked_to_stop:
-            return "callback"
-        return "time_limit" if self.clock.remaining <= 0 else None
-
-    def _report(self) -> bool:
-        best, elapsed = self.best, self.clock.elapsed
-        latency, bound, when = self._reported
-        if (best.latency, best.lower_bound) == (
-            latency,
-            bound,
-        ) and elapsed < when + _REPORT_INTERVAL:
-            return False
-        self._reported = best.latency, best.lower_bound, elapsed
-        latency = best.latency / self.dispatch.speed
-        if self.problem.integral and best.routes is not None:
-            latency = int(latency)
-        progress = Progress(latency, min(self.dispatch.bound(best.lower_bound), latency), elapsed)
-        if self._bar is not None:
-            self._show(progress)
-        if self._callback is None or best.routes is None:
-            return False
-        return bool(self._callback(progress))
-
-    @contextmanager
-    def displayed(self) -> Iterator[None]:
-        """Show a progress bar on stderr meanwhile."""
-        from tqdm import tqdm
-
-        layout = "{percentage:3.0f}%|{bar:20}| {elapsed} {desc}"
-        with tqdm(total=1.0, bar_format=layout, leave=False, miniters=0) as self._bar:
-            yield
-        self._bar = None
-
-    def _show(self, progress: Progress) -> None:
-        limit = self.clock.limit
-        share = progress.elapsed / limit if limit else self.work_done / self.work_planned
-        if math.isfinite(progress.latency):
-            figures = f"latency {progress.latency:.10g}, gap {progress.gap:.2%}"
-            self._bar.set_description_str(figures, refresh=False)
-        self._bar.update(min(share, 1.0) - self._bar.n)
-
-    @contextmanager
-    def interruptible(self) -> Iterator[None]:
-        """Turn Ctrl-C into a reason to stop."""
-        try:
-            yield
-        except KeyboardInterrupt:
-            self.stop_reason = "interrupted"
+    def progress(self) -> Progress | None:
+        """Return the figures in the user's units, once there are routes."""
+        if self.best.routes is None:
+            return None
+        objective = self.best.objective / self.dispatch.speed
+        objective = int(objective) if self.problem.integral else objective
+        bound = min(self.dispatch.bound(self.best.lower_bound), objective)
+        return Progress(objective, bound, self.clock.elapsed)
 
     def solution(self, method: str) -> Solution:
         """Price the best routes from the instance, and claim only what the bound bears out."""

@@ -3,14 +3,14 @@
 import math
 from functools import cache, partial
 
-from mlp.bounds.quick import quick_bound
-from mlp.methods.lanes import Lane, limited, progress_of, run_lanes
+from mlp.bounds.quick.bound import quick_bound
+from mlp.core.problem import Routes
+from mlp.core.tasks import Best, Task, limited
+from mlp.methods.lanes import Lane, progress_of, run_lanes
 from mlp.methods.opening import offer_first_routes, open_run
 from mlp.methods.run import Run
-from mlp.problem import Routes
 from mlp.search.iterated import default_work, search_task
 from mlp.search.sizes import affords_table
-from mlp.tasks import Best, Task
 
 _WORK_BEFORE_BOUND = 0.1  # The first gains are the largest, so the bound waits for them.
 _MAX_SEARCHES = 8  # More independent searches add memory, and hardly any quality.
@@ -32,7 +32,7 @@ def local_search_method(run: Run, initial: Routes | None) -> None:
         best.certify(*bound())
         yield from search
 
-    with run.interruptible():
+    with run.running():
         run_lanes(run, [Lane(run, search_then_bound), *search_lanes(run, run.threads)[1:]])
     run.best.certify(*bound())
 

@@ -20,7 +20,7 @@ class Answers:
 
     def __init__(self, dispatch: Dispatch, function: Callable[[float], Any], kind: str | None):
         self._function = function
-        self._labels, self._root = dispatch.world.labels, dispatch.work.root
+        self._labels, self._root = dispatch.area.labels, dispatch.stops.root
         if kind is None:
             first = self._ask(0.0)[0][:1]
             kind = "stroll" if first and self._labels.find(first[0]) == self._root else "tree"

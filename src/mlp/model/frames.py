@@ -6,18 +6,18 @@ from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
 from mlp.errors import InputError, InputWarning, listing
-from mlp.model import worlds
+from mlp.model import conversion
+from mlp.model.area import ServiceArea
 from mlp.model.headers import ROLE_OF_KEYWORD, Header
-from mlp.model.world import World
 
 
-def world_of_point_frame(
+def area_of_point_frame(
     frame: Any,
     labels: Iterable[Hashable] | None,
     metric: str,
     rounding: str | None,
-    work: Mapping[str, object],
-) -> tuple[World, dict[str, Any]]:
+    stop_options: Mapping[str, object],
+) -> tuple[ServiceArea, dict[str, Any]]:
     """Return the points, and the columns that `node_weight` and `service_time` default to.
 
     Labels come from a column such as ``id``, else from the index. If no columns are named like
@@ -25,23 +25,23 @@ def world_of_point_frame(
     """
     if not hasattr(frame, "columns"):  # A series of pairs.
         labels = list(frame.index) if labels is None else labels
-        return worlds.world_of_points(list(frame), labels, metric, rounding), {}
+        return conversion.area_of_points(list(frame), labels, metric, rounding), {}
     header = Header(frame.columns)
     columns = [frame.iloc[:, column].to_numpy(copy=True) for column in range(len(header.names))]
     if labels is None:
         label_column = header.find("node")
         labels = list(frame.index if label_column is None else columns[label_column])
-    points = frame.iloc[:, _axes(header, metric, work)].to_numpy()
-    world = worlds.world_of_points(points, labels, metric, rounding)
+    points = frame.iloc[:, _axes(header, metric, stop_options)].to_numpy()
+    area = conversion.area_of_points(points, labels, metric, rounding)
     found = {keyword: header.find(role) for keyword, role in ROLE_OF_KEYWORD.items()}
     defaults = {key: header.names[column] for key, column in found.items() if column is not None}
     attributes = dict(zip(header.names, columns, strict=True))
-    return dataclasses.replace(world, attributes=attributes), defaults
+    return dataclasses.replace(area, attributes=attributes), defaults
 
 
-def _axes(header: Header, metric: str, work: Mapping[str, object]) -> list[int]:
+def _axes(header: Header, metric: str, stop_options: Mapping[str, object]) -> list[int]:
     if not header.has_points():
-        return _remaining_columns(header, work)
+        return _remaining_columns(header, stop_options)
     axes, geographic = header.points(metric)
     if geographic and metric != "haversine":
         warnings.warn(
@@ -53,9 +53,11 @@ def _axes(header: Header, metric: str, work: Mapping[str, object]) -> list[int]:
     return axes
 
 
-def _remaining_columns(header: Header, work: Mapping[str, object]) -> list[int]:
+def _remaining_columns(header: Header, stop_options: Mapping[str, object]) -> list[int]:
     taken = {
-        header.called(name) for key in ROLE_OF_KEYWORD if isinstance(name := work.get(key), str)
+        header.called(name)
+        for key in ROLE_OF_KEYWORD
+        if isinstance(name := stop_options.get(key), str)
     }
     taken.update(
         column for role in ("node", *ROLE_OF_KEYWORD.values()) for column in header.all(role)

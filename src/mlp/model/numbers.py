@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from _minlatency.arrays import Numbers
+from mlp.core.driver import Clock
+from mlp.core.sizes import MAX_INTEGER_SUM
 from mlp.errors import InputError
-from mlp.limits import MAX_INTEGER_SUM
-from mlp.tasks import Clock
 
 Describe = Callable[[int], str]  # Names entry i for a message, as in "the length of edge a-b".
 

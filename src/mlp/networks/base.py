@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 
 import numpy as np
+import numpy.typing as npt
 
 from _minlatency.arrays import Bools, Floats, Ints, Numbers
 
@@ -16,6 +17,8 @@ class Network(ABC):
     symmetric: bool
     integer_typed: bool  # The lengths came as integers, or are rounded to integers.
     whole: bool  # Every finite distance is a whole number, whatever its type.
+    is_metric = False  # The triangle inequality is known to hold, up to float rounding.
+    edges_per_leg = 0  # The most edges whose lengths add up to one distance; 0 for direct travel.
 
     @abstractmethod
     def legs(self, sources: Ints, targets: Ints) -> Numbers:
@@ -32,6 +35,10 @@ class Network(ABC):
     @abstractmethod
     def longest(self) -> tuple[int, int, float]:
         """Return the ends and length of the longest edge or leg, to name it in a message."""
+
+    @abstractmethod
+    def content(self) -> tuple[str, list[npt.ArrayLike]]:
+        """Return the kind of network and the numbers that define it. Stored seals rest on them."""
 
     def table_work(self, size: int) -> float:
         """Estimate the work units of a square table of this many nodes."""

@@ -4,12 +4,13 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import numpy.typing as npt
 
 from _minlatency.arrays import Bools, Floats, Ints, Numbers, as_floats, as_ints
+from _minlatency.rounding import EXACT_FLOAT_LIMIT
 from mlp.networks import dijkstra
 from mlp.networks.ancestors import Ancestors, depth_errors, index_ancestors, tree_legs, tree_walk
 from mlp.networks.base import Network, is_whole
-from mlp.numerics import EXACT_FLOAT_LIMIT
 from treedp.rooted import CycleEdge, RootedTree, root_tree
 
 _FEW_NODES = 3000  # Up to here, even a full search for every leg is quick.
@@ -23,6 +24,8 @@ class GraphNetwork(Network):
     come in equal pairs.
     """
 
+    is_metric = True
+
     def __init__(
         self, size: int, sources: Ints, targets: Ints, lengths: Numbers, *, directed: bool
     ) -> None:
@@ -32,7 +35,7 @@ class GraphNetwork(Network):
         self.symmetric = not directed or _paired(sources, targets, lengths)
         kept = sources < targets if self.symmetric else slice(None)
         self.sources, self.targets, self.lengths = sources[kept], targets[kept], lengths[kept]
-        self.size = size
+        self.size = self.edges_per_leg = size
         self.integer_typed = lengths.dtype.kind == "i"
         self.whole = is_whole(lengths)
         with np.errstate(over="ignore"):
@@ -90,6 +93,10 @@ class GraphNetwork(Network):
     def table(self, sources: Ints, targets: Ints) -> Floats:
         """Search once from each source."""
         return dijkstra.distance_table(self.adjacency, sources, targets)
+
+    def content(self) -> tuple[str, list[npt.ArrayLike]]:
+        """Return the edges."""
+        return "graph", [[self.size, int(self.symmetric)], self.sources, self.targets, self.lengths]
 
     def table_work(self, size: int) -> float:
         """Each search may have to settle every node."""

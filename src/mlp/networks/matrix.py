@@ -1,6 +1,7 @@
 """Direct travel at the distances that a matrix gives."""
 
 import numpy as np
+import numpy.typing as npt
 
 from _minlatency.arrays import Bools, Floats, Ints, Numbers, as_floats
 from mlp.networks.base import Network, is_whole
@@ -31,6 +32,10 @@ class MatrixNetwork(Network):
     def table(self, sources: Ints, targets: Ints) -> Floats:
         """Return these rows and columns."""
         return as_floats(self.distances[np.ix_(sources, targets)])
+
+    def content(self) -> tuple[str, list[npt.ArrayLike]]:
+        """Return the rows."""
+        return "matrix", [[self.size], *self.distances]
 
     def horizon(self, leg_count: int) -> float:
         """Take every leg to be the longest."""

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import numpy.typing as npt
 
 from _minlatency.arrays import Floats, Ints, Numbers, as_floats, as_ints
 from _minlatency.jit import borrowing_kernel
@@ -26,6 +27,7 @@ class PointNetwork(Network):
         self.rounding = rounding
         self.size = len(points)
         self.symmetric = True
+        self.is_metric = rounding == EXACT
         self.integer_typed = rounding != EXACT
         self.whole = self.integer_typed or (metric in (MANHATTAN, MAXIMUM) and is_whole(points))
 
@@ -42,6 +44,10 @@ class PointNetwork(Network):
         for row, source in enumerate(sources):
             table[row] = self.legs(np.full(len(targets), source), targets)
         return table
+
+    def content(self) -> tuple[str, list[npt.ArrayLike]]:
+        """Return the points, and how they are measured."""
+        return "points", [[self.metric, self.rounding], self.points]
 
     def horizon(self, leg_count: int) -> float:
         """Take every leg to cross the whole extent."""

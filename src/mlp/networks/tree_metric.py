@@ -10,8 +10,8 @@ from itertools import combinations_with_replacement
 import numpy as np
 
 from _minlatency.arrays import Floats, Ints
+from _minlatency.rounding import EPSILON, EXACT_FLOAT_LIMIT
 from mlp.networks.base import Network
-from mlp.numerics import EPSILON, EXACT_FLOAT_LIMIT
 from treedp.rooted import RootedTree, root_tree
 
 _SHARE_OF_DISTANCE = 5e-11  # A float distance may differ from the tree's by this share of itself,

@@ -45,10 +45,10 @@ def budgeted_tree(
     clock, dispatch = start_clock(time_limit), Dispatch(instance)
     budget, random = to_number(budget, "budget"), np.random.default_rng(to_count(seed, "seed"))
     check_rooted(rooted)
-    network, labels = dispatch.world.network, dispatch.world.labels
+    network, labels = dispatch.area.network, dispatch.area.labels
     if not network.symmetric:
         raise InputError("a budgeted tree needs distances that are the same both ways")
-    if dispatch.work.service.any():
+    if dispatch.stops.service.any():
         raise InputError("a tree has no service times; use instance.replace(service_time=0)")
 
     posed = pose(instance, budget, rooted=bool(rooted))

@@ -14,8 +14,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from _minlatency.arrays import Ints, as_floats
+from _minlatency.rounding import rounding_margin
 from mlp.approx.penalty_search import Probe
-from mlp.numerics import rounding_margin
 from mlp.orienteering.model import Incumbent
 from mlp.orienteering.shortcuts import round_tree
 from mlp.orienteering.shortest import shortest_ways

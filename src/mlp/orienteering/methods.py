@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
+from mlp.core.driver import Clock
 from mlp.errors import NotApplicableError
 from mlp.orienteering.guesses import Guesses, paper_ratio
 from mlp.orienteering.model import Incumbent, Outcome, Question
@@ -14,7 +15,6 @@ from mlp.orienteering.programs import ProgramSearch, exact_program
 from mlp.orienteering.search.tournament import Tournament
 from mlp.orienteering.subsets import solve_subsets, stop_count
 from mlp.orienteering.trees import best_stretch
-from mlp.tasks import Clock
 
 METHODS = ("auto", "iterpca", "primal-dual", "strolls", "lp", "exact")
 MAX_ITERPCA_SITES = 1_200  # Its time is cubic; with a time limit it takes any number.

@@ -12,8 +12,8 @@ from functools import cached_property
 import numpy as np
 
 from _minlatency.arrays import Bools, Floats, Ints
+from _minlatency.rounding import EXACT_FLOAT_LIMIT, OPTIMALITY_GAP, rounding_margin
 from mlp.networks.base import is_whole
-from mlp.numerics import EXACT_FLOAT_LIMIT, OPTIMALITY_GAP, rounding_margin
 from mlp.orienteering.shortest import MOST_SITES_TO_CHECK, Ways, close, shortest_ways
 
 

@@ -9,13 +9,13 @@ from functools import cached_property
 import numpy as np
 
 from _minlatency.arrays import Bools, Floats, Ints, Numbers, as_floats
+from _minlatency.rounding import EXACT_FLOAT_LIMIT, rounding_margin
 from mlp.errors import InputError, NotApplicableError
 from mlp.instance import Instance
 from mlp.model.dispatch import Dispatch
 from mlp.networks.base import Network, is_whole
 from mlp.networks.graph import GraphNetwork
 from mlp.networks.points import EXACT, PointNetwork
-from mlp.numerics import EXACT_FLOAT_LIMIT, rounding_margin
 from mlp.orienteering.model import Question
 from mlp.orienteering.shortest import shortest_ways
 
@@ -51,7 +51,7 @@ class Posed:
     @property
     def network(self) -> Network:
         """The instance's network."""
-        return self.instance._world.network
+        return self.instance._area.network
 
     @cached_property
     def service(self) -> Floats:
@@ -77,7 +77,7 @@ class Posed:
         if self.whole:
             allowed = np.floor(allowed)
         else:
-            allowed *= 1 + rounding_margin(1.0, len(self.instance._work.node))
+            allowed *= 1 + rounding_margin(1.0, len(self.instance._stops.node))
         return as_floats(allowed - (self.sites.service[self.end] * speed if self.end else 0))
 
     @cached_property
@@ -139,7 +139,7 @@ class Posed:
 
     def labels(self, route: Ints) -> list[Hashable]:
         """Return the label of each site: a stop's own, or else its node's."""
-        stops, nodes = self.instance._work.labels, self.instance._world.labels
+        stops, nodes = self.instance._stops.labels, self.instance._area.labels
         pairs = zip(self.sites.stop[route].tolist(), self.sites.node[route].tolist(), strict=True)
         return [nodes[node] if stop == _NO_STOP else stops[stop] for stop, node in pairs]
 
@@ -219,12 +219,12 @@ def _near(posed: Posed) -> Bools:
 
 
 def _root_and_stops(instance: Instance) -> Sites:
-    work = instance._work
+    stops = instance._stops
     return Sites(
-        node=np.append(work.root, work.node),
-        stop=np.arange(_NO_STOP, len(work.node)),
-        reward=np.append(work.root_weight, work.weight),
-        service=np.append(0, work.service),
+        node=np.append(stops.root, stops.node),
+        stop=np.arange(_NO_STOP, len(stops.node)),
+        reward=np.append(stops.root_weight, stops.weight),
+        service=np.append(0, stops.service),
     )
 
 
@@ -233,8 +233,8 @@ def _list_stops(instance: Instance, budget: float) -> Sites:
 
     So the root is one if it has a reward or, off a metric, may be a short cut.
     """
-    sites, listed = _root_and_stops(instance), _own_site(instance, instance._work.root)
-    short_cut = not listed and not is_known_metric(instance._world.network)
+    sites, listed = _root_and_stops(instance), _own_site(instance, instance._stops.root)
+    short_cut = not listed and not is_known_metric(instance._area.network)
     usable = sites.service <= budget
     usable[0] = sites.reward[0] > 0 or short_cut or not usable[1:].any()
     return sites.take(np.flatnonzero(usable))
@@ -242,17 +242,17 @@ def _list_stops(instance: Instance, budget: float) -> Sites:
 
 def _list_sites(instance: Instance, end: Hashable) -> tuple[Sites, int | None]:
     """List the start, any other end, and the remaining stops; return the end's site too."""
-    sites, work, nodes = _root_and_stops(instance), instance._work, instance._world.labels
+    sites, stops, nodes = _root_and_stops(instance), instance._stops, instance._area.labels
     ends, unlisted = [0], np.arange(len(sites.node)) > 0
-    at_root = _own_site(instance, work.root)
+    at_root = _own_site(instance, stops.root)
     if at_root and not sites.service[at_root]:  # With a service time, it is a choice like others.
         ends = [at_root]
     if end is not None:
-        stop = work.labels.find(end) if nodes.find(end) is None else None
-        node = nodes.index(end, "end") if stop is None else int(work.node[stop])
+        stop = stops.labels.find(end) if nodes.find(end) is None else None
+        node = nodes.index(end, "end") if stop is None else int(stops.node[stop])
         if stop is not None:
             ends.append(stop + 1)
-        elif node != work.root:
+        elif node != stops.root:
             ends.append(_own_site(instance, node))
     unlisted[ends] = False
     sites = sites.take(np.concatenate([ends, np.flatnonzero(unlisted)]))
@@ -263,5 +263,5 @@ def _list_sites(instance: Instance, end: Hashable) -> tuple[Sites, int | None]:
 
 def _own_site(instance: Instance, node: int) -> int:
     """Return 1 + the index of the stop that is at `node` and has its label, or 0 if none is."""
-    stop = instance._work.labels.find(instance._world.labels[node])
-    return stop + 1 if stop is not None and instance._work.node[stop] == node else 0
+    stop = instance._stops.labels.find(instance._area.labels[node])
+    return stop + 1 if stop is not None and instance._stops.node[stop] == node else 0

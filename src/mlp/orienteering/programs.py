@@ -10,9 +10,9 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from _minlatency.arrays import Floats, Ints, as_floats
+from _minlatency.rounding import lowered, rounding_margin
 from mlp.approx.penalty_search import PenaltySearch, Probe, penalty_ceiling
 from mlp.networks.graph import GraphNetwork
-from mlp.numerics import lowered, rounding_margin
 from mlp.orienteering.posing import Posed
 from mlp.orienteering.trees import Tree, reward_bound, unfold
 from treedp.program import Program

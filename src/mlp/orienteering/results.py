@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from _minlatency.arrays import Ints
+from _minlatency.rounding import EXACT_FLOAT_LIMIT, OPTIMALITY_GAP
 from mlp.instance import Instance
-from mlp.numerics import EXACT_FLOAT_LIMIT, OPTIMALITY_GAP
-from mlp.text import figure, label_text, ratio_text, route_text
+from mlp.show.text import figure, label_text, ratio_text, route_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -59,7 +59,7 @@ class _Collection:
         return "\n".join(f"{name:<12} {value}" for name, value in facts)
 
     def _plot(self, walks: list[list[Hashable]], ax: "Axes | None") -> "Axes":
-        from mlp.plot import plot_paths
+        from mlp.show.plot import plot_paths
 
         return plot_paths(self.instance, walks, ax, title=self._headline())
 
@@ -101,12 +101,12 @@ class Result(_Collection):
 
     def walk(self) -> list[Hashable]:
         """Return every node that the route passes."""
-        world = self.instance._world
-        return world.labels.take(world.network.walk(self._nodes))
+        area = self.instance._area
+        return area.labels.take(area.network.walk(self._nodes))
 
     def to_dict(self) -> dict[str, Any]:
         """Return the fields by name, ready for JSON, with `format_version`."""
-        from mlp.io.label_text import to_json
+        from mlp.io.text.label_text import to_json
 
         route = [to_json(label) for label in self.route]
         return self._fields() | {"max_regret": self.max_regret, "route": route}
@@ -118,7 +118,7 @@ class Result(_Collection):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the route, and in grey the stops that it leaves out. Needs the extra ``plot``."""
-        return self._plot([self.instance._world.labels.take(self._nodes)], ax)
+        return self._plot([self.instance._area.labels.take(self._nodes)], ax)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -152,7 +152,7 @@ class TreeResult(_Collection):
 
     def to_dict(self) -> dict[str, Any]:
         """Return the fields by name, ready for JSON, with `format_version`."""
-        from mlp.io.label_text import to_json
+        from mlp.io.text.label_text import to_json
 
         edges = [[to_json(parent), to_json(child)] for parent, child in self.edges]
         return self._fields() | {"nodes": [to_json(node) for node in self.nodes], "edges": edges}

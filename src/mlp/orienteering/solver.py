@@ -62,7 +62,7 @@ def solve(
     clock = start_clock(time_limit)
     if method not in METHODS:
         raise InputError(f"method must be one of {listing(METHODS)}, not {method!r}")
-    world, seed = Dispatch(instance).world, to_count(seed, "seed")
+    area, seed = Dispatch(instance).area, to_count(seed, "seed")
     check_rooted(rooted)
     if not rooted and (end is not None or max_regret is not None):
         raise InputError("rooted=False asks for a cycle anywhere, so it takes no end or max_regret")
@@ -72,10 +72,10 @@ def solve(
         max_regret = to_number(max_regret, "max_regret")
     elif budget is not None:
         budget = to_number(budget, "budget")
-    elif world.budget is None:
+    elif area.budget is None:
         raise InputError("give a budget (--budget) or a max_regret; this instance has none")
     else:
-        budget = world.budget
+        budget = area.budget
 
     limit = math.inf if budget is None else budget
     posed = pose_roughly(instance, limit, end, bool(rooted), max_regret)

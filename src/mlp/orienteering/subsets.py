@@ -8,8 +8,8 @@ import numpy as np
 
 from _minlatency.arrays import Bools, Floats, Ints
 from _minlatency.jit import borrowing_kernel
+from _minlatency.rounding import rounding_margin
 from mlp.errors import NotApplicableError
-from mlp.numerics import rounding_margin
 from mlp.orienteering.model import Incumbent, Question
 
 MAX_STOPS = 21  # Besides the start and the end. The table then takes up to 350 MB.

@@ -13,9 +13,9 @@ import numpy as np
 
 from _minlatency.arrays import Floats, Ints, as_ints
 from _minlatency.jit import borrowing_kernel
+from _minlatency.rounding import rounding_margin
 from iterpca import Engine
 from mlp.approx.penalty_search import Mix, PenaltySearch, Probe, penalty_ceiling
-from mlp.numerics import rounding_margin
 from mlp.orienteering.model import Question
 from treedp.rooted import RootedTree, root_tree
 

@@ -12,11 +12,12 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from _minlatency.arrays import Floats, Ints
-from mlp.numerics import lowered
+from _minlatency.rounding import lowered
+from mlp.core.driver import Clock
+from mlp.core.problem import Routes
+from mlp.core.tasks import Task
 from mlp.orienteering.lp.program import Program, Terms
-from mlp.problem import Routes
 from mlp.regret.rides import Fleet, Rides
-from mlp.tasks import Clock, Task
 
 TOLERANCE = 1e-6
 _SPACING_NEIGHBOURS = 3

@@ -3,10 +3,10 @@
 import numpy as np
 
 from _minlatency.arrays import Floats
+from mlp.core.problem import Routes
+from mlp.core.tasks import Task
 from mlp.orienteering.shortest import shortest_ways
-from mlp.problem import Routes
 from mlp.regret.rides import Fleet, Rides
-from mlp.tasks import Task
 
 _WORK_PER_STOP = 3e-5
 _WORK_PER_LEG = 4e-9

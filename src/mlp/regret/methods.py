@@ -6,7 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mlp.problem import Routes
+from mlp.core.driver import Clock
+from mlp.core.problem import Routes
+from mlp.core.tasks import Task
 from mlp.regret.covering import Cover
 from mlp.regret.greedy import certify_conflicts, merged
 from mlp.regret.paths import PathPricer
@@ -16,12 +18,11 @@ from mlp.regret.rides import Fleet, Rides
 from mlp.regret.rounding import Support, round_support, support_of_paths
 from mlp.regret.search import Thinning
 from mlp.regret.trees import TreePricer
-from mlp.tasks import Clock, Task
 
 MAX_STOPS = {"auto": 3_000, "paths": 500, "trees": 300, "r1": 60, "r2": 60}
 RATIO = {"auto": 15, "paths": 15, "trees": 27, "r1": 27, "r2": 15}
 
-# Without a time limit, work is counted in the units of `mlp.tasks`.
+# Without a time limit, work is counted in the units of `mlp.core.tasks`.
 _NAMED_WORK = 45.0
 _OPENING_WORK_PER_STOP = 0.002
 _BOUND_WORK_PER_STOP, _MOST_BOUND_WORK = 0.2, 25.0

@@ -5,6 +5,7 @@ from collections.abc import Hashable, Iterator
 
 import numpy as np
 
+from mlp.core.driver import Clock
 from mlp.errors import InputError, listing
 from mlp.instance import Instance
 from mlp.model.numbers import start_clock, to_count
@@ -17,7 +18,6 @@ from mlp.orienteering.strolls.shortening import Shortest
 from mlp.orienteering.trees import unfold
 from mlp.regret.results import RegretPath
 from mlp.regret.spanning import held_karp_bound, spanning_tree
-from mlp.tasks import Clock
 
 RATIO = 2
 _MOST_LP_SITES = 200
@@ -82,7 +82,7 @@ def min_regret_path(
 
 
 def _check_complete(posed: Posed, end: Hashable) -> None:
-    stops = posed.instance._work.labels
+    stops = posed.instance._stops.labels
     if missed := stops.take(np.setdiff1d(np.arange(len(stops)), posed.sites.stop)):
         raise InputError(f"no way from the root to the end {end!r} passes {listing(missed)}")
     if math.isinf(posed.question.distance[0, posed.end]):

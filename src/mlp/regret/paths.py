@@ -10,8 +10,8 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from _minlatency.arrays import Bools, Floats, Ints, as_ints
+from _minlatency.rounding import rounding_margin
 from mlp.networks.dijkstra import Adjacency
-from mlp.numerics import rounding_margin
 from mlp.regret import labelling
 from mlp.regret.covering import Column, Offer, Pricing
 from mlp.regret.labelling import MAX_NEIGHBOURS, NONE, Neighbours

@@ -1,12 +1,12 @@
 """LP (R1) of Friggstad and Swamy: for each end v, a preflow that meets v's deadline."""
 
 from _minlatency.arrays import Ints
+from mlp.core.driver import Clock
 from mlp.orienteering.lp.block import Block, share_visits, solve_lazily
 from mlp.orienteering.lp.program import Program, Terms
 from mlp.regret.rides import Fleet, Rides
 from mlp.regret.rounding import Support, support_of_paths
 from mlp.regret.trees import region_to
-from mlp.tasks import Clock
 
 _LEAST_VALUE = 1e-7
 

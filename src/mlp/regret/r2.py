@@ -8,12 +8,12 @@ flow belongs to one sentinel.
 import numpy as np
 
 from _minlatency.arrays import Bools, Floats, Ints
+from mlp.core.driver import Clock
 from mlp.orienteering.lp.block import solve_lazily
 from mlp.orienteering.lp.cuts import starved_sets
 from mlp.orienteering.lp.program import Program, Terms
 from mlp.regret.rides import Fleet, Rides
 from mlp.regret.rounding import Support
-from mlp.tasks import Clock
 
 _RED_LENGTH = 1.5  # Lemma 5.3: the red edges of a route are at most this × its regret long.
 

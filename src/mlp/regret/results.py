@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from _minlatency.arrays import Ints
 from mlp.instance import Instance
-from mlp.io.label_text import to_json
+from mlp.io.text.label_text import to_json
 from mlp.orienteering.results import FORMAT_VERSION
 from mlp.orienteering.strolls.results import Stroll
-from mlp.text import figure
+from mlp.show.text import figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -54,8 +54,8 @@ class RegretRoutes:
 
     def walks(self) -> list[list[Hashable]]:
         """Return every node that each vehicle passes."""
-        world = self.instance._world
-        return [world.labels.take(world.network.walk(nodes)) for nodes in self._nodes]
+        area = self.instance._area
+        return [area.labels.take(area.network.walk(nodes)) for nodes in self._nodes]
 
     def to_dict(self) -> dict[str, Any]:
         """Return the fields by name, ready for JSON, with `regrets` as pairs."""
@@ -75,9 +75,9 @@ class RegretRoutes:
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the routes on the points or the network. Needs the extra ``plot``."""
-        from mlp.plot import plot_paths
+        from mlp.show.plot import plot_paths
 
-        paths = [self.instance._world.labels.take(nodes) for nodes in self._nodes]
+        paths = [self.instance._area.labels.take(nodes) for nodes in self._nodes]
         title = (
             f"routes: {len(paths)} (lower bound {self.lower_bound}),"
             f" regret at most {figure(self.max_regret)}"

@@ -10,14 +10,14 @@ from functools import cached_property
 import numpy as np
 
 from _minlatency.arrays import Floats, Ints
+from _minlatency.rounding import EXACT_FLOAT_LIMIT, rounding_margin
+from mlp.core.problem import Routes
 from mlp.errors import InputError, listing
 from mlp.model.dispatch import Dispatch
 from mlp.networks.base import is_whole
-from mlp.numerics import EXACT_FLOAT_LIMIT, rounding_margin
 from mlp.orienteering.posing import is_known_metric
 from mlp.orienteering.shortest import MOST_SITES_TO_CHECK, close
 from mlp.orienteering.trees import split
-from mlp.problem import Routes
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from _minlatency.arrays import Bools, Floats, Ints
+from mlp.core.problem import Routes
 from mlp.orienteering.trees import Tree, unfold
-from mlp.problem import Routes
 from mlp.regret.rides import Rides
 from mlp.regret.spanning import spanning_tree
 from treedp.rooted import RootedTree, root_tree

@@ -12,7 +12,7 @@ import numpy as np
 
 from _minlatency.arrays import Floats, Ints, as_ints
 from _minlatency.jit import borrowing_kernel
-from mlp.problem import Routes
+from mlp.core.problem import Routes
 from mlp.regret.rides import Rides
 from mlp.search.kicks import DICE_MODULUS, Dice, draw
 

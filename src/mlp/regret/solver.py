@@ -4,11 +4,11 @@ from collections.abc import Hashable
 
 import numpy as np
 
+from mlp.core.problem import Routes
 from mlp.errors import InputError, NotApplicableError, check_choice
 from mlp.instance import Instance
 from mlp.model.dispatch import Dispatch
 from mlp.model.numbers import start_clock, to_count, to_number
-from mlp.problem import Routes
 from mlp.regret.methods import MAX_STOPS, METHODS, RATIO, Run, first_fleet
 from mlp.regret.results import RegretRoutes
 from mlp.regret.rides import rides_of
@@ -89,9 +89,9 @@ def solve(
 
 def _check_method(method: str, dispatch: Dispatch) -> None:
     check_choice(method, METHODS, "method")
-    if method == "r2" and not dispatch.world.network.symmetric:
+    if method == "r2" and not dispatch.area.network.symmetric:
         raise NotApplicableError('method "r2" needs symmetric distances; use "auto" or "r1"')
-    count, most = len(dispatch.work.node), MAX_STOPS["auto"]
+    count, most = len(dispatch.stops.node), MAX_STOPS["auto"]
     if count > most:
         raise InputError(
             f"regret routing takes at most {most:,} stops, not {count:,}; solve each district"
@@ -107,9 +107,9 @@ def _regrets(dispatch: Dispatch, routes: Routes) -> dict[Hashable, float]:
     """Price the routes from the instance's own numbers; exact integers on integer input."""
     if not routes:
         return {}
-    sites, work = np.concatenate(routes), dispatch.work
+    sites, work = np.concatenate(routes), dispatch.stops
     served = np.concatenate(Dispatch(dispatch.instance, len(routes)).schedule(routes).times)
     nodes = work.node[sites - 1]
-    direct = dispatch.world.network.table(np.array([work.root]), nodes)[0] / dispatch.speed
+    direct = dispatch.area.network.table(np.array([work.root]), nodes)[0] / dispatch.speed
     regrets = (served - work.service[sites - 1] - direct).astype(served.dtype)
     return dict(zip(dispatch.stop_labels(sites), regrets.tolist(), strict=True))

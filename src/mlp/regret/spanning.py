@@ -7,10 +7,10 @@ unfolded, its regret is at most twice the optimum. The LP only raises the bound.
 import numpy as np
 
 from _minlatency.arrays import Floats
+from mlp.core.driver import Clock
 from mlp.orienteering.lp.block import Block, Region, solve_lazily
 from mlp.orienteering.lp.program import Program, unit_for
 from mlp.orienteering.trees import Grove, Tree
-from mlp.tasks import Clock
 
 
 def spanning_tree(cost: Floats) -> tuple[Tree, float]:

@@ -5,9 +5,10 @@ import math
 import numpy as np
 
 from _minlatency.arrays import Bools, Floats, Ints, as_floats, as_ints
+from mlp.core import pricing
+from mlp.core.problem import Problem, Routes
 from mlp.networks.graph import GraphNetwork
 from mlp.networks.points import PointNetwork
-from mlp.problem import Problem, Routes
 from mlp.search.greedy import greedy_by_boxes, greedy_by_rows, split_by_vehicle
 from mlp.search.sizes import affords_table
 
@@ -56,7 +57,7 @@ def _made_feasible(problem: Problem, routes: Routes) -> Routes:
     if is_graph and network.symmetric and not problem.start.any():
         return routes
     # On a large graph, pricing infeasible routes would search all of it for each bad leg.
-    if (affords_table(problem) or not is_graph) and problem.latency(routes) < math.inf:
+    if (affords_table(problem) or not is_graph) and pricing.objective(problem, routes) < math.inf:
         return routes
     if is_graph:
         from mlp.search.dead_ends import arrange_by_district
@@ -81,7 +82,7 @@ def _insert_cheapest(problem: Problem, partial: Routes, missing: Ints) -> Routes
         following = np.roll(site, -1)
         following[last] = problem.start
         arrive, leave, direct = table[site, stop], table[stop, following], table[site, following]
-        if not problem.closed:
+        if not problem.returns:
             leave[last] = direct[last] = 0.0
         forbidden = np.isinf(arrive) * 1 + np.isinf(leave) - np.isinf(direct)
         arrive, leave, direct = _finite(arrive), _finite(leave), _finite(direct)
@@ -89,9 +90,9 @@ def _insert_cheapest(problem: Problem, partial: Routes, missing: Ints) -> Routes
         clock = np.cumsum(np.roll(direct, 1) + problem.service[site])
         clock += (problem.available - clock[first])[owner]
         passed = np.cumsum(problem.weight[site])
-        waiting = passed[last][owner] - passed + problem.closed
+        waiting = passed[last][owner] - passed + problem.return_weight
         cost = problem.weight[stop] * (clock + arrive) + waiting * (arrive + leave - direct)
-        cost[first] += problem.closed * problem.available * (first == last)
+        cost[first] += problem.return_weight * problem.available * (first == last)
         after = int(np.where(forbidden == forbidden.min(), cost, np.inf).argmin())
         site, owner = np.insert(site, after + 1, stop), np.insert(owner, after + 1, owner[after])
     return [route[1:] for route in split_by_vehicle(site, owner, count)]

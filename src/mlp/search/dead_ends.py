@@ -12,10 +12,10 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csgraph, csr_array
 
 from _minlatency.arrays import Ints, as_ints
+from mlp.core.problem import Problem, Routes
+from mlp.core.tasks import InfeasibleError
 from mlp.networks.graph import GraphNetwork
-from mlp.problem import Problem, Routes
 from mlp.search.greedy import split_by_vehicle
-from mlp.tasks import InfeasibleError
 
 
 def arrange_by_district(problem: Problem, routes: Routes) -> Routes:
@@ -24,7 +24,7 @@ def arrange_by_district(problem: Problem, routes: Routes) -> Routes:
     A stop keeps its vehicle if that passes its district, and its order within the district.
     """
     district, tails, heads = _districts(problem)
-    if problem.closed:
+    if problem.returns:
         paths = [[home] for home in district[problem.start].tolist()]
     else:
         paths = _chain_cover(problem, district, tails, heads)

@@ -14,12 +14,14 @@ import numpy as np
 from scipy.sparse import csgraph, csr_array
 
 from _minlatency.arrays import Bools, as_ints
+from mlp.core import pricing
+from mlp.core.features import AVAILABLE, SERVICE, WEIGHT
+from mlp.core.problem import Problem, Routes
+from mlp.core.tasks import InfeasibleError
 from mlp.networks.matrix import MatrixNetwork
-from mlp.problem import Problem, Routes
 from mlp.search.annealing import Annealer
 from mlp.search.dead_ends import arrange_by_district
 from mlp.search.subproblem import whole_problem
-from mlp.tasks import InfeasibleError
 
 _MAX_BACKTRACKED_STOPS = 60
 _MAX_STATES = 300_000  # Enough to exhaust 15 stops with one vehicle.
@@ -33,7 +35,7 @@ _State = tuple[int, int, int]  # The vehicle, its site, and the unserved stops a
 def avoid_forbidden_legs(problem: Problem, routes: Routes) -> Routes:
     """Return feasible routes, starting from infeasible ones, or raise `InfeasibleError`."""
     routes = arrange_by_district(problem, routes)
-    if problem.latency(routes) < math.inf:
+    if pricing.objective(problem, routes) < math.inf:
         return routes
     allowed = np.isfinite(problem.matrix)
     np.fill_diagonal(allowed, False)
@@ -62,7 +64,7 @@ def _backtrack(problem: Problem, allowed: Bools) -> Routes | None:
     exits = [int.from_bytes(row.tobytes(), "little") for row in rows]
 
     def can_end(vehicle: int, site: int) -> bool:
-        return not problem.closed or site == starts[vehicle] or allowed[site, starts[vehicle]]
+        return not problem.returns or site == starts[vehicle] or allowed[site, starts[vehicle]]
 
     def steps(vehicle: int, site: int, unserved: int) -> Iterator[_State]:
         for stop in sorted(
@@ -104,17 +106,17 @@ def _bits(mask: int) -> Iterator[int]:
 def _search(problem: Problem, allowed: Bools, routes: Routes) -> Routes:
     """Minimise the length of routes on which only forbidden legs have a length, 1."""
     penalty = 1.0 - allowed
-    if not problem.closed:
+    if not problem.returns:
         penalty[:, problem.start] = 0.0
     nothing = np.zeros(len(penalty))
     relaxed = replace(
         problem,
         network=MatrixNetwork(penalty),
         node=np.arange(len(penalty)),
-        weight=nothing,
-        service=nothing,
-        available=np.zeros(problem.vehicle_count),
-        closed=True,
+        stop_values={WEIGHT: nothing, SERVICE: nothing},
+        end=problem.start,
+        vehicle_values={AVAILABLE: np.zeros(problem.vehicle_count)},
+        return_weight=1.0,
     )
     whole, layout = whole_problem(relaxed, routes, list(range(problem.vehicle_count)))
     annealer = Annealer(layout, np.random.default_rng(0))

@@ -8,8 +8,8 @@ import numpy as np
 
 from _minlatency.arrays import Floats, Ints, as_floats, as_ints
 from _minlatency.jit import borrowing_kernel
+from mlp.core.problem import Problem, Routes
 from mlp.networks.points import PointNetwork
-from mlp.problem import Problem, Routes
 
 _LEAST_WEIGHT_SHARE = 1e-9  # Of the largest weight: stops of weight 0 come last, nearest first.
 _LEAF_SIZE = 8

@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mlp.problem import Problem
+from mlp.core.problem import Problem
+from mlp.core.tasks import SLICE_WORK, Best, Task
 from mlp.search.population import population_task
 from mlp.search.sizes import MAX_TABLE_SITES, affords_table
 from mlp.search.windows import window_task
-from mlp.tasks import SLICE_WORK, Best, Task
 
 _EARLY_SLICE_SHARE = 0.02  # Of the work so far: the first gains are reported at once.
 # Default work by number of stops, interpolated on logarithmic scales.

@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from _minlatency.arrays import Bools, Ints
-from mlp.problem import Problem
+from mlp.core.problem import Problem
+from mlp.core.tasks import Best, Task
 from mlp.search.annealing import Annealer
 from mlp.search.subproblem import whole_problem
-from mlp.tasks import Best, Task
 
 _FIRST_KICKS = 3  # For each stop, on the given routes.
 _EPOCH_KICKS = 25  # For each stop, in the first epoch.
@@ -52,7 +52,7 @@ class _Population:
         self.annealer = Annealer(self.layout, generator)
         self.members: list[_Member] = []
         self.record = _Member(math.inf, self.whole.order, self._links(self.whole.order))
-        self.known_latency = best.latency  # Anything lower in `best` comes from another task.
+        self.known_latency = best.objective  # Anything lower in `best` comes from another task.
         self.work = 0.0
 
     def improve(self, order: Ints, kicks: float, hottest: float, focus: Ints | None = None) -> Task:
@@ -78,13 +78,13 @@ class _Population:
         for vehicle, route in zip(self.vehicles, self.whole.routes_of(order), strict=True):
             routes[vehicle] = route
         if self.best.offer(routes):
-            self.known_latency = self.best.latency
+            self.known_latency = self.best.objective
 
     def adopt(self) -> Task:
         """Take in the routes of another task, if they are the best so far."""
-        if self.best.routes is None or self.best.latency >= self.known_latency:
+        if self.best.routes is None or self.best.objective >= self.known_latency:
             return
-        self.known_latency = self.best.latency
+        self.known_latency = self.best.objective
         order = self.whole.order_of([self.best.routes[vehicle] for vehicle in self.vehicles])
         if len(order) == len(self.whole.order):  # Else they use a vehicle that we left out.
             yield from self.improve(order, len(order), _COOL)

@@ -1,7 +1,7 @@
 """The sizes that the parts of the search agree on."""
 
+from mlp.core.problem import Problem
 from mlp.networks.graph import GraphNetwork
-from mlp.problem import Problem
 
 MAX_TABLE_SITES = 2500
 _MAX_SCANNED_ARCS = 40_000_000  # Sites × arcs, in the shortest-path searches that fill a table.

@@ -9,9 +9,9 @@ import numpy as np
 
 from _minlatency.arrays import Floats, Ints, as_floats
 from _minlatency.jit import borrowing_kernel
-from mlp.bounds.skeleton import Skeleton, vehicle_skeleton
+from mlp.core.problem import Problem, Routes
 from mlp.networks.ancestors import index_ancestors, tree_legs
-from mlp.problem import Problem, Routes
+from mlp.trees.skeleton import Skeleton, vehicle_skeleton
 
 _ROUNDS = (2, 3, 5, 8, 14, 30, 100, 1000)
 _MAX_OWN_SKELETONS = 200
@@ -65,7 +65,7 @@ def _working_times(available: Floats, work: float) -> Floats:
 
 
 def _route(problem: Problem, skeleton: Skeleton) -> Ints:
-    return skeleton.route(_first_order(skeleton, problem.closed))
+    return skeleton.route(_first_order(skeleton, problem.returns))
 
 
 def _first_order(skeleton: Skeleton, closed: bool) -> Ints:

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from _minlatency.arrays import Ints, as_floats, as_ints
+from mlp.core.problem import Problem, Routes
 from mlp.networks.graph import GraphNetwork
-from mlp.problem import Problem, Routes
 from mlp.search.smith import smith_routes
 
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from _minlatency.arrays import Bools, Floats, Ints, as_ints
-from mlp.problem import Problem, Routes
+from mlp.core.problem import Problem, Routes
 from mlp.search.stretches import Layout
 
 
@@ -33,7 +33,7 @@ class Course:
             return 0.0
         steps = self.legs[:-1] + problem.service[self.sites]
         times = problem.available[self.vehicle] + np.cumsum(steps)
-        home = problem.closed * (times[-1] + self.legs[-1])
+        home = problem.return_weight * (times[-1] + self.legs[-1])
         return float((times * problem.weight[self.sites]).sum() + home)
 
 
@@ -87,7 +87,7 @@ class Subproblem:
         self._weight = np.zeros(len(self.site))
         self._weight[entries] = np.concatenate([b.weight for b in blocks]) - last_weight
         self._weight[exits] += last_weight
-        self._weight[count + 1 :: 2] = problem.closed
+        self._weight[count + 1 :: 2] = problem.return_weight
         long = entries != exits
         self._entries, self._exits = entries[long], exits[long]
         self._durations = np.concatenate([b.duration for b in blocks])[long]
@@ -98,7 +98,7 @@ class Subproblem:
         """Use up the distances among `site`, which may forbid or overprice legs not in use."""
         problem, count, symmetric = self.problem, len(self._index), self.problem.network.symmetric
         starts = np.arange(count, len(self.site), 2)
-        if not problem.closed:
+        if not problem.returns:
             distances[:, starts + 1] = 0.0
         self._enter_legs_in_use(distances)
         travel, half_service = distances, problem.service[self.site] / 2
@@ -146,7 +146,7 @@ class Subproblem:
         """Put the blocks back into one route, given from its start to its end."""
         gaps = np.flatnonzero(self._tied[path[:-1]] != path[1:])
         between = np.zeros(len(gaps))
-        driven = gaps if self.problem.closed else gaps[:-1]
+        driven = gaps if self.problem.returns else gaps[:-1]
         between[: len(driven)] = legs(self.site[path[driven]], self.site[path[driven + 1]])
         entry, leave = self._index[path[gaps[:-1] + 1]], self._index[path[gaps[1:]]]
         sizes, steps = np.abs(leave - entry) + 1, np.where(leave < entry, -1, 1)

@@ -11,8 +11,8 @@ import numpy as np
 
 from _minlatency.arrays import Floats, Ints
 from _minlatency.jit import borrowing_kernel
-from mlp.bounds.skeleton import Skeleton
-from mlp.tasks import Steps
+from mlp.core.tasks import Steps
+from mlp.trees.skeleton import Skeleton
 
 _WORK_PER_STAGE = 50e-6
 _WORK_PER_TRIP = 50e-9

@@ -10,12 +10,12 @@ import math
 import numpy as np
 
 from _minlatency.arrays import Ints
-from mlp.bounds.skeleton import Skeleton, vehicle_skeleton
-from mlp.problem import Problem
+from mlp.core.problem import Problem
+from mlp.core.tasks import Best, Steps, Task, in_slices
 from mlp.search.smith import depth_first, smith_routes
 from mlp.search.subtree_moves import drop_nested, find_moves, no_moves, rearranged
 from mlp.search.subtree_trips import Trips, served_order, sweep_work, unfold, walk_latency
-from mlp.tasks import Best, Steps, Task, in_slices
+from mlp.trees.skeleton import Skeleton, vehicle_skeleton
 
 _LEAST_GAIN = 1e-7  # A pass that gains a smaller share of the latency counts as fruitless.
 _FRUITLESS_PASSES = 6
@@ -40,7 +40,7 @@ def _improve_routes(problem: Problem, best: Best, random: np.random.Generator) -
     for vehicle, route in enumerate(routes):
         if len(route) < 2:
             continue
-        search = _Search(vehicle_skeleton(problem, vehicle, route), problem.closed, random)
+        search = _Search(vehicle_skeleton(problem, vehicle, route), problem.returns, random)
         yield sweep_work(len(problem.tree.parent))
         reported = math.inf
         for work in search.improve(route):

@@ -5,12 +5,12 @@ from collections.abc import Generator
 import numpy as np
 
 from _minlatency.arrays import Floats, Ints, as_floats
+from mlp.core.problem import Problem, SiteTree
+from mlp.core.tasks import SLICE_WORK
 from mlp.networks import dijkstra
 from mlp.networks.ancestors import tree_legs
 from mlp.networks.graph import GraphNetwork
-from mlp.problem import Problem, SiteTree
 from mlp.search.sizes import MAX_TABLE_SITES
-from mlp.tasks import SLICE_WORK
 
 _KNOWN_NEIGHBOURS = 40  # How many nodes with a site each search on a graph settles.
 _SITES_PER_LEG = 20  # Roughly how many the search for one leg of a route passes.

@@ -10,11 +10,11 @@ from collections.abc import Generator
 import numpy as np
 
 from _minlatency.arrays import Bools, Ints
-from mlp.problem import Problem, Routes
+from mlp.core.problem import Problem, Routes
+from mlp.core.tasks import SLICE_WORK, Best, Task
 from mlp.search.annealing import Annealer
 from mlp.search.subproblem import Course, Subproblem
 from mlp.search.vicinity import vicinity_of
-from mlp.tasks import SLICE_WORK, Best, Task
 
 _FINE_STOPS = 300  # Or the square root of 2 × the stops, since a window also costs O(n) once.
 _FIRST_KICKS, _SWEEP_GROWTH, _MOST_KICKS = 0.5, 2.5, 60  # For each free stop, sweep by sweep.
@@ -136,8 +136,8 @@ def window_task(problem: Problem, best: Best, generator: np.random.Generator) ->
     known = np.inf  # The latency in `best` when we last looked.
     while True:
         assert best.routes is not None
-        if best.latency < min(known, windows.latency.sum() or np.inf):
-            known = best.latency
+        if best.objective < min(known, windows.latency.sum() or np.inf):
+            known = best.objective
             yield from windows.adopt(best.routes)
         kind = int(np.argmax(gains / works) if works.all() else np.argmin(works))
         if generator.random() < 2 * _LEAST_SHARE:

@@ -5,9 +5,10 @@ import pytest
 from hypothesis import given
 
 import mlp
-from mlp.bounds.expanding import expanding_search_bound
-from mlp.bounds.skeleton import vehicle_skeleton
+from mlp.bounds.quick.expanding import expanding_search_bound
+from mlp.core import pricing
 from mlp.model.dispatch import Dispatch
+from mlp.trees.skeleton import vehicle_skeleton
 from tests import brute_force
 from tests.cases import FLOATS, at_most, cases, dispatch_of
 
@@ -37,7 +38,9 @@ def test_the_bound_is_tight_on_a_star_with_service_times(closed):
     work = {"node_weight": [0, 1, 5, 2], "service_time": [0, 3, 0, 1]}
     star = mlp.Instance.from_edges([0, 0, 0], [1, 2, 3], [1, 2, 3], 0, **work)
     problem = Dispatch(star, 1, closed).problem()
-    optimum = min(problem.latency([np.array(order)]) for order in permutations([1, 2, 3]))
+    optimum = min(
+        pricing.objective(problem, [np.array(order)]) for order in permutations([1, 2, 3])
+    )
     assert expanding_search_bound(problem) == pytest.approx(optimum)
 
 

@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import mlp
-from mlp.bounds.quick import quick_bound
-from mlp.bounds.radii import earliest_arrivals, radii
+from mlp.bounds.quick.bound import quick_bound
+from mlp.bounds.quick.radii import earliest_arrivals, radii
 from mlp.exact.subsets import subset_task
 from mlp.model.dispatch import Dispatch
 from tests import brute_force
@@ -21,10 +21,10 @@ ANY_CASE = cases() | cases(own_starts=True) | cases(numbers=FLOATS, own_starts=T
 @contextmanager
 def as_if_large():
     with ExitStack() as stack:
-        stack.enter_context(patch("mlp.bounds.quick._MIN_LINKAGE_STOPS", 0))
-        stack.enter_context(patch("mlp.bounds.radii._MAX_SEARCHED_POINTS", 0))
-        stack.enter_context(patch("mlp.bounds.neighbours._MAX_SCANNED_POINTS", 0))
-        stack.enter_context(patch("mlp.bounds.neighbours._MAX_NEIGHBOURS", 3))
+        stack.enter_context(patch("mlp.bounds.quick.bound._MIN_LINKAGE_STOPS", 0))
+        stack.enter_context(patch("mlp.bounds.quick.radii._MAX_SEARCHED_POINTS", 0))
+        stack.enter_context(patch("mlp.bounds.quick.neighbours._MAX_SCANNED_POINTS", 0))
+        stack.enter_context(patch("mlp.bounds.quick.neighbours._MAX_NEIGHBOURS", 3))
         yield
 
 
@@ -58,7 +58,7 @@ def test_bounds_without_a_table_hold_on_points(problem):
     with as_if_large():
         assert np.all(earliest_arrivals(problem) <= searched)
         bound, _ = quick_bound(problem)
-    assert at_most(bound, finish(subset_task, problem).latency)
+    assert at_most(bound, finish(subset_task, problem).objective)
 
 
 @given(cases())

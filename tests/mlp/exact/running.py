@@ -2,7 +2,7 @@
 
 import math
 
-from mlp.tasks import Best
+from mlp.core.tasks import Best
 from tests import brute_force
 from tests.cases import at_most, dispatch_of
 

@@ -7,8 +7,8 @@ from hypothesis import assume, given
 
 import mlp
 from benchmarks.common import read_network
-from mlp.exact import beam_passes
-from mlp.exact.beam import beam_fits, beam_task
+from mlp.exact.beam import passes as beam_passes
+from mlp.exact.beam.on_tree import beam_fits, beam_task
 from mlp.exact.subsets import subset_task
 from mlp.model.dispatch import Dispatch
 from tests.cases import FLOATS, at_most, cases, dispatch_of
@@ -46,11 +46,11 @@ def test_it_proves_the_optimum_of_tree_metrics(case):
 @pytest.mark.parametrize("seed", range(30))
 def test_it_agrees_with_the_subset_program_from_a_bad_route(seed):
     problem = random_tree(seed)
-    optimum = finish(subset_task, problem).latency
+    optimum = finish(subset_task, problem).objective
     best = finish(beam_task, problem, [problem.stops])
     assert best.solved
     assert at_most(best.lower_bound, optimum)
-    assert math.isclose(best.latency, optimum, rel_tol=5e-10)
+    assert math.isclose(best.objective, optimum, rel_tol=5e-10)
     with patch.object(beam_passes, "_MAX_WIDTH", 1):
         assert at_most(finish(beam_task, problem, [problem.stops]).lower_bound, optimum)
 
@@ -58,7 +58,7 @@ def test_it_agrees_with_the_subset_program_from_a_bad_route(seed):
 def test_near_stops_on_two_arms_go_first():
     arms = mlp.Instance.from_edges([0, 1, 0, 3], [1, 2, 3, 4], [1, 99, 1, 99], 0)
     best = finish(beam_task, Dispatch(arms).problem())
-    assert (best.latency, best.lower_bound, best.bound_name) == (408, 408, "tree beam")
+    assert (best.objective, best.lower_bound, best.bound_name) == (408, 408, "tree beam")
 
 
 def test_it_takes_only_one_vehicle_on_a_tree():
@@ -73,4 +73,4 @@ def test_it_takes_only_one_vehicle_on_a_tree():
 def test_small_feeders_are_proved(public_data, name, optimum):
     best = finish(beam_task, Dispatch(read_network(public_data, name)).problem())
     assert best.solved
-    assert best.latency == pytest.approx(optimum)
+    assert best.objective == pytest.approx(optimum)

@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mlp.exact import partition
-from mlp.exact.partition_pool import Pool, violated_triples
+from mlp.bounds.lagrangian.partition import search as partition
+from mlp.bounds.lagrangian.partition.pool import Pool, violated_triples
 
 
 class Recorder:

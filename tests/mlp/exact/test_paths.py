@@ -34,7 +34,7 @@ def test_slices_agree_with_the_subset_program_on_a_line_of_points():
     with patch.object(paths, "_INTERVALS_PER_SLICE", 1):
         best = finish(path_task, problem)
     assert best.solved
-    assert math.isclose(best.latency, finish(subset_task, problem).latency)
+    assert math.isclose(best.objective, finish(subset_task, problem).objective)
 
 
 def test_it_refuses_forks_several_vehicles_and_too_much_memory():

@@ -7,10 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import mlp
+from mlp.core.tasks import InfeasibleError
 from mlp.exact import sharing
 from mlp.exact.subsets import MAX_STOPS, subset_task, subset_work
 from mlp.model.dispatch import Dispatch
-from mlp.tasks import InfeasibleError
 from tests import brute_force
 from tests.cases import FLOATS, cases, dispatch_of
 from tests.mlp.exact.running import assert_proves_optimum, finish
@@ -53,7 +53,7 @@ def test_prices_agree_with_the_plain_program_on_fourteen_stops(vehicles):
     problem = Dispatch(instance, vehicles, closed=True).problem()
     priced = finish(subset_task, problem)
     with patch.object(sharing, "_MIN_PRICED_STOPS", 99):
-        assert priced.latency == priced.lower_bound == finish(subset_task, problem).latency
+        assert priced.latency == priced.lower_bound == finish(subset_task, problem).objective
 
 
 def test_work_is_infinite_past_the_limit():

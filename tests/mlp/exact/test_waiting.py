@@ -6,11 +6,11 @@ import pytest
 from hypothesis import given
 
 import mlp
-from mlp.exact import beam_passes
+from mlp.core.tasks import InfeasibleError
+from mlp.exact.beam import passes as beam_passes
+from mlp.exact.beam.on_any_network import MAX_STOPS, waiting_fits, waiting_task
 from mlp.exact.subsets import subset_task
-from mlp.exact.waiting import MAX_STOPS, waiting_fits, waiting_task
 from mlp.model.dispatch import Dispatch
-from mlp.tasks import InfeasibleError
 from tests.cases import FLOATS, at_most, cases
 from tests.mlp.exact.running import assert_proves_optimum, finish
 
@@ -39,11 +39,11 @@ def test_it_proves_the_optimum(case):
 @pytest.mark.parametrize("seed", range(12))
 def test_it_agrees_with_the_subset_program(seed):
     problem = random_matrix(seed)
-    optimum = finish(subset_task, problem).latency
+    optimum = finish(subset_task, problem).objective
     best = finish(waiting_task, problem)
     assert best.solved
     assert at_most(best.lower_bound, optimum)
-    assert math.isclose(best.latency, optimum, rel_tol=5e-10)
+    assert math.isclose(best.objective, optimum, rel_tol=5e-10)
     with patch.object(beam_passes, "_MAX_WIDTH", 1):
         assert at_most(finish(waiting_task, problem).lower_bound, optimum)
 

@@ -96,15 +96,15 @@ INSTANCES = {
 
 def distances(instance):
     everything = np.arange(len(instance.nodes))
-    return instance._world.network.table(everything, everything).tolist()
+    return instance._area.network.table(everything, everything).tolist()
 
 
 def weights(instance):
-    return dict(zip(instance.stops, instance._work.weight.tolist(), strict=True))
+    return dict(zip(instance.stops, instance._stops.weight.tolist(), strict=True))
 
 
 def services(instance):
-    return dict(zip(instance.stops, instance._work.service.tolist(), strict=True))
+    return dict(zip(instance.stops, instance._stops.service.tolist(), strict=True))
 
 
 def content(instance):

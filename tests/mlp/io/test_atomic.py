@@ -3,7 +3,7 @@ import os
 import pytest
 
 import mlp
-from mlp.io.atomic import write_atomically
+from mlp.io.text.atomic import write_atomically
 
 
 def test_a_failed_write_leaves_the_old_file_and_nothing_else(saved, monkeypatch):

@@ -9,7 +9,7 @@ import re
 import pytest
 
 import mlp
-from mlp.io.solutions import read_solution
+from mlp.io.solutions.files import read_solution
 from tests.mlp.io.samples import EDGES, INSTANCES, NODES, distances
 from tests.mlp.io.test_solutions import certified
 
@@ -59,7 +59,7 @@ def test_instances(saved, name):
 def test_node_files(saved):
     edges = saved(EDGES, "edges")
     for instance in survivors(NODES, saved, lambda path: mlp.read(edges, node_file=path)):
-        assert all(0 < weight < math.inf for weight in instance._work.weight)
+        assert all(0 < weight < math.inf for weight in instance._stops.weight)
 
 
 @pytest.mark.parametrize("suffix", ["json", "csv", "sol", "tour"])

@@ -9,8 +9,8 @@ def test_a_street_map_has_one_way_arcs_and_places(saved):
     instance = mlp.read(saved(GRAPHML), root=1)
     assert instance.nodes == ["1", "2", "a&b"]
     assert distances(instance) == [[0, 1.5, 3.5], [11, 0, 2], [9, 10.5, 0]]
-    assert instance._world.geographic
-    assert instance._world.coordinates[0].tolist() == [13.4, 52.5]
+    assert instance._area.geographic
+    assert instance._area.coordinates[0].tolist() == [13.4, 52.5]
 
 
 def test_options_choose_lengths_directions_and_weights(saved):

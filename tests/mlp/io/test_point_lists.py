@@ -16,7 +16,7 @@ def test_trp_counts_from_zero_rounds_down_and_leaves_the_third_number(saved):
 def test_chao_counts_from_one_and_ends_at_the_second_point(saved):
     instance = mlp.read(saved(CHAO))
     assert (instance.nodes, weights(instance)) == ([1, 2, 3], {3: 6})
-    assert (instance._world.budget, instance._world.end) == (7.5, 1)
+    assert (instance._area.budget, instance._area.end) == (7.5, 1)
     assert distances(instance)[0] == [0, 5, math.sqrt(2)]
 
 

@@ -4,8 +4,8 @@ from itertools import pairwise
 import pytest
 
 import mlp
-from mlp.io.solutions import read_solution
-from mlp.io.tsplib_syntax import entries_of
+from mlp.io.solutions.files import read_solution
+from mlp.io.text.tsplib_syntax import entries_of
 from mlp.model.dispatch import Dispatch
 from tests import brute_force
 from tests.mlp.io.samples import distances
@@ -54,7 +54,7 @@ def test_every_network_reads(public_data):
         path, node_file = nodes.with_name(row["file"]), nodes if nodes.exists() else None
         instance = mlp.read(path, root=row["root"], node_file=node_file)
         assert len(instance.nodes) == int(row["nodes"])
-        assert instance._world.geographic == (path.suffix == ".graphml")
+        assert instance._area.geographic == (path.suffix == ".graphml")
 
 
 def test_published_routes_have_their_published_length(public_data):

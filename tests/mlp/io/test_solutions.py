@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 import mlp
 from mlp import Instance, Vehicle
-from mlp.io.seal import seal
-from mlp.io.solutions import check_output_path, read_solution
+from mlp.io.solutions.files import check_output_path, read_solution
+from mlp.io.solutions.seal import seal
 from mlp.model.dispatch import Dispatch
 from mlp.solution import priced
 from tests.mlp.io.samples import GRAPHML, VRP

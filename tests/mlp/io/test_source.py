@@ -8,7 +8,7 @@ import unicodedata
 import pytest
 
 import mlp
-from mlp.io import source
+from mlp.io.text import source
 from tests.mlp.io.samples import EDGES, INSTANCES, content
 
 WAYS_TO_SAVE = {

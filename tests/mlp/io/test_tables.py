@@ -3,7 +3,7 @@ import math
 import pytest
 
 import mlp
-from mlp.io import table
+from mlp.io.text import table
 from tests.mlp.io.samples import (
     BARE_MATRIX,
     EDGES,
@@ -79,7 +79,7 @@ def test_options_of_an_edge_list(saved):
 
 def test_large_integers_stay_exact(saved):
     instance = mlp.read(saved(f"u,v,length\na,b,{2**53 + 1}\n"))
-    assert instance._world.network.lengths.tolist() == [2**53 + 1]
+    assert instance._area.network.lengths.tolist() == [2**53 + 1]
 
 
 @pytest.mark.parametrize(
@@ -123,7 +123,7 @@ def test_points_bring_weights_and_stay_points(saved):
     instance = mlp.read(saved(POINTS))
     assert weights(instance) == {"Café": 2, "mill": 1}
     assert distances(instance)[0] == [0, 2.5, 5]
-    assert instance._world.network.points.shape == (3, 2)
+    assert instance._area.network.points.shape == (3, 2)
     assert distances(mlp.read(saved(POINTS), rounding="floor"))[0] == [0, 2, 5]
     assert distances(mlp.read(saved(POINTS), metric="manhattan"))[0] == [0, 3.5, 7]
     assert weights(mlp.read(saved(POINTS), node_weight=3)) == {"Café": 3, "mill": 3}
@@ -147,8 +147,8 @@ def test_the_labels_of_points(saved, text, labels):
 def test_latitude_and_longitude_give_metres_in_either_order(saved):
     instance = mlp.read(saved("Name,Longitude,Latitude\np,10,60\nq,-170,60\n"))
     assert distances(instance)[0][1] == pytest.approx(6_371_008.8 * math.pi / 3)
-    assert instance._world.geographic
-    assert instance._world.coordinates.tolist() == [[10, 60], [-170, 60]]
+    assert instance._area.geographic
+    assert instance._area.coordinates.tolist() == [[10, 60], [-170, 60]]
 
 
 @pytest.mark.parametrize(
@@ -176,7 +176,7 @@ def test_a_node_file_gives_weights_service_times_and_places(saved):
     instance = mlp.read(saved(EDGES), node_file=saved(NODES, "nodes"))
     assert weights(instance) == {"Café": 2, "007": 5}
     assert services(instance) == {"Café": 1.5, "007": 0}
-    assert instance._world.coordinates[1].tolist() == [3, 4]
+    assert instance._area.coordinates[1].tolist() == [3, 4]
     with pytest.raises(mlp.InputError, match="weight of 'mill' is missing"):
         mlp.read(saved(EDGES), node_file=saved(NODES, "nodes"), stops=["mill"])
 

@@ -61,7 +61,7 @@ def test_rows_of_a_full_matrix_are_from(saved):
     text = EXPLICIT.replace("UPPER_ROW", "FULL_MATRIX").replace("10 20\n30", "0 1 2 3 0 4\ninf 6 0")
     instance = mlp.read(saved(text))
     assert distances(instance) == [[0, 1, 2], [3, 0, 4], [float("inf"), 6, 0]]
-    assert instance._world.coordinates.tolist() == [[0, 0], [5, 5], [9, 0]]
+    assert instance._area.coordinates.tolist() == [[0, 0], [5, 5], [9, 0]]
 
 
 def test_depot_service_times_and_demands(saved):
@@ -78,7 +78,7 @@ def test_labels_are_the_files_integers_in_any_order_and_case(saved):
     text = "A title\ndimension = 2\nedge_weight_type: euc_2d\nnode_coord_section\n9 3 4\n0 0 0\neof"
     instance = mlp.read(saved(text))
     assert (instance.nodes, instance.root) == ([0, 9], 0)
-    assert instance._world.coordinates.tolist() == [[0, 0], [3, 4]]
+    assert instance._area.coordinates.tolist() == [[0, 0], [3, 4]]
 
 
 def test_further_depots_are_no_stops(saved):
@@ -95,9 +95,9 @@ def test_what_is_not_modelled_is_reported(saved):
 
 def test_oplib_has_scores_and_a_budget_for_a_cycle(saved):
     instance = mlp.read(saved(OPLIB))
-    assert (weights(instance), instance._work.root_weight) == ({2: 5, 3: 8}, 74)
-    assert (instance._world.budget, instance._world.end) == (12, 0)
-    assert instance._world.coordinates[0].tolist() == pytest.approx([20, 10.5])
+    assert (weights(instance), instance._stops.root_weight) == ({2: 5, 3: 8}, 74)
+    assert (instance._area.budget, instance._area.end) == (12, 0)
+    assert instance._area.coordinates[0].tolist() == pytest.approx([20, 10.5])
 
 
 def test_a_file_cut_anywhere_before_its_depot_is_refused(saved):

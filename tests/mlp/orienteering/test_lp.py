@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 
 import mlp
 import mlp.orienteering
+from mlp.core.driver import Clock
 from mlp.errors import NotApplicableError
 from mlp.orienteering.lp.cuts import starved_sets
 from mlp.orienteering.lp.packing import pack
 from mlp.orienteering.lp.program import Program, Terms
-from mlp.tasks import Clock
 from tests.cases import FLOATS, SMALL, at_most
 from tests.mlp.orienteering.reference import trips
 

@@ -6,7 +6,7 @@ import matplotlib
 from matplotlib.collections import LineCollection
 
 from mlp.model.dispatch import Dispatch
-from mlp.plot import save_plot
+from mlp.show.plot import save_plot
 from mlp.solution import priced
 
 AWKWARD_LABELS = ["$x^$", r"$\alpha$", "_hidden", "<b>&amp;</b>", "=1+1", "50% #1 {"]

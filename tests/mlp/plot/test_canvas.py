@@ -6,8 +6,8 @@ import pytest
 from matplotlib import pyplot
 
 from mlp import InputError
-from mlp.plot import check_plot_path, plot_rho, save_plot
-from mlp.plot.canvas import add_legend, printable
+from mlp.show.plot import check_plot_path, plot_rho, save_plot
+from mlp.show.plot.canvas import add_legend, printable
 from tests.mlp.plot.drawn import AWKWARD_LABELS, rendered_texts
 
 

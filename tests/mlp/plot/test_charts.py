@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 import mlp
 from mlp import Instance, Vehicle
-from mlp.plot import plot_comparison, plot_envelope, plot_rho, plot_service
+from mlp.show.plot import plot_comparison, plot_envelope, plot_rho, plot_service
 from tests.mlp.plot.drawn import AWKWARD_LABELS, given_routes, legend_texts, rendered_texts
 
 

@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import pdist, squareform
 
 from mlp import Instance
-from mlp.plot.layout import lay_out
+from mlp.show.plot.layout import lay_out
 
 
 def positions(instance, needed=(0,)):
-    return lay_out(instance._world, np.array(needed)).position
+    return lay_out(instance._area, np.array(needed)).position
 
 
 @given(st.data())

@@ -8,7 +8,7 @@ from matplotlib.collections import PathCollection
 
 import mlp
 from mlp import InputError, Instance
-from mlp.plot import plot_paths, plot_routes
+from mlp.show.plot import plot_paths, plot_routes
 from tests.mlp.plot.drawn import (
     AWKWARD_LABELS,
     given_routes,

@@ -6,9 +6,9 @@ from itertools import pairwise, permutations
 import numpy as np
 from hypothesis import strategies as st
 
+from mlp.core.tasks import Best
 from mlp.search.construction import first_routes
 from mlp.search.iterated import search_task
-from mlp.tasks import Best
 from tests.brute_force import Case, shortest_paths
 from tests.cases import SMALL, cases
 

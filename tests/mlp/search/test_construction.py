@@ -7,11 +7,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import mlp
+from mlp.core import pricing
+from mlp.core.tasks import InfeasibleError
 from mlp.model.dispatch import Dispatch
 from mlp.search import construction, forbidden_legs
 from mlp.search.construction import first_routes
 from mlp.search.greedy import greedy_by_boxes, greedy_by_rows
-from mlp.tasks import InfeasibleError
 from tests import brute_force
 from tests.cases import cases, dispatch_of
 from tests.mlp.search.running import shuffled_routes, sparse_cases
@@ -89,7 +90,7 @@ def test_a_path_planted_in_a_sparse_matrix_is_found(symmetric):
     table = planted_path(300, 1 if symmetric else 3, seed=0)
     table = np.minimum(table, table.T) if symmetric else table
     problem = Dispatch(mlp.Instance.from_matrix(table)).problem()
-    assert problem.latency(first_routes(problem)) < math.inf
+    assert pricing.objective(problem, first_routes(problem)) < math.inf
 
 
 def test_giving_up_does_not_claim_that_no_routes_exist(monkeypatch):

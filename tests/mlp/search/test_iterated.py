@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given
 
 import mlp
+from mlp.core import pricing
 from mlp.model.dispatch import Dispatch
 from mlp.search.iterated import default_work, search_task
 from tests import brute_force
@@ -21,7 +22,7 @@ def test_default_work_reaches_the_optimum_of_small_cases(case):
     problem = dispatch.problem()
     best = searched(problem, default_work(problem))
     found = brute_force.latency(case, dispatch.labelled(best.routes))
-    assert found == pytest.approx(best.latency, rel=1e-9)
+    assert found == pytest.approx(best.objective, rel=1e-9)
     assert found == pytest.approx(brute_force.optimum(case), rel=1e-9, abs=1e-9)
 
 
@@ -30,7 +31,7 @@ def test_the_optimum_is_reached_from_any_routes_past_forbidden_legs(case_with_ro
     case, routes = case_with_routes
     problem = dispatch_of(case).problem()
     best = searched(problem, default_work(problem), routes=routes)
-    assert best.latency == brute_force.optimum(case)
+    assert best.objective == brute_force.optimum(case)
 
 
 @pytest.mark.parametrize(("count", "vehicles"), [(60, 1), (60, 4), (3000, 2)])
@@ -38,7 +39,7 @@ def test_the_seed_decides_the_routes(count, vehicles):
     problem = scattered(count, vehicles)
     first, second = (searched(problem, 0.1, seed=5) for _ in range(2))
     assert all(map(np.array_equal, first.routes, second.routes))
-    assert first.latency < started(problem).latency
+    assert first.objective < started(problem).objective
 
 
 @pytest.mark.parametrize("count", [400, 3000])
@@ -50,15 +51,15 @@ def test_better_routes_from_elsewhere_are_taken_up_and_never_made_worse(count):
     next(task)
     assert best.offer(good.routes)
     spend(task, 0.3)
-    assert best.latency < good.latency
-    assert best.latency == pytest.approx(problem.latency(best.routes), rel=1e-12)
+    assert best.objective < good.objective
+    assert best.objective == pytest.approx(pricing.objective(problem, best.routes), rel=1e-12)
 
 
 def test_a_large_fleet_serves_each_stop_directly():
     problem = scattered(5, vehicles=5000)
     crowded = [problem.stops] + [problem.stops[:0]] * 4999
     best = searched(problem, 0.02, routes=crowded)
-    assert best.latency == pytest.approx(problem.matrix[0].sum())
+    assert best.objective == pytest.approx(problem.matrix[0].sum())
 
 
 def test_default_work_grows_with_the_input_up_to_a_cap():

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 
 import mlp
+from mlp.core import pricing
 from mlp.model.dispatch import Dispatch
 from mlp.search import smith
 from mlp.search.smith import smith_routes
@@ -45,10 +46,10 @@ def test_several_vehicles_serve_every_stop_once(own_skeletons, case):
 def test_near_stops_on_two_arms_go_first():
     arms = mlp.Instance.from_edges([0, 1, 0, 3], [1, 2, 3, 4], [1, 99, 1, 99], 0)
     problem = Dispatch(arms).problem()
-    assert problem.latency(smith_routes(problem)) <= 412  # Depth-first costs 602.
+    assert pricing.objective(problem, smith_routes(problem)) <= 412  # Depth-first costs 602.
 
 
 def test_each_vehicle_takes_an_arm_unless_it_is_late():
     arms = mlp.Instance.from_edges([0, 1, 0, 3], [1, 2, 3, 4], [1, 1, 1, 1], 0)
     problem = Dispatch(arms, [0, mlp.Vehicle(available=1000), 0]).problem()
-    assert problem.latency(smith_routes(problem)) == 6
+    assert pricing.objective(problem, smith_routes(problem)) == 6

@@ -8,13 +8,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import mlp
-from mlp.bounds.expanding import expanding_search_bound
-from mlp.bounds.skeleton import vehicle_skeleton
-from mlp.exact.beam import beam_task
+from mlp.bounds.quick.expanding import expanding_search_bound
+from mlp.core import pricing
+from mlp.exact.beam.on_tree import beam_task
 from mlp.model.dispatch import Dispatch
 from mlp.search import subtree_trips, subtrees
 from mlp.search.smith import depth_first, smith_routes
 from mlp.search.subtrees import subtree_task
+from mlp.trees.skeleton import vehicle_skeleton
 from tests import brute_force
 from tests.cases import FLOATS, at_most, cases, dispatch_of
 from tests.mlp.exact.running import finish
@@ -49,7 +50,7 @@ def test_routes_stay_complete_and_get_no_worse(case, random):
     first = np.array_split(stops, problem.vehicle_count)
     best = finish(search, problem, first)
     latency = brute_force.latency(case, dispatch.labelled(best.routes))
-    assert math.isclose(latency, best.latency, rel_tol=1e-12)
+    assert math.isclose(latency, best.objective, rel_tol=1e-12)
     assert at_most(latency, brute_force.latency(case, dispatch.labelled(first)))
     assert [set(route) for route in best.routes] == [set(route) for route in first]
 
@@ -65,7 +66,7 @@ def test_the_trips_of_an_optimal_route_cost_its_latency(case):
 
 def test_small_trees_end_close_to_the_optimum():
     problems = [feeder(30, seed) for seed in range(10)]
-    excess = [finish(search, p).latency / finish(beam_task, p).latency - 1 for p in problems]
+    excess = [finish(search, p).objective / finish(beam_task, p).objective - 1 for p in problems]
     assert np.mean(excess) < 0.01
 
 
@@ -73,10 +74,12 @@ def test_small_trees_end_close_to_the_optimum():
 def test_large_trees_gain_much_over_the_best_depth_first_route(reach):
     problem = feeder(3000, reach=reach)
     tree, bound = vehicle_skeleton(problem), expanding_search_bound(problem)
-    by_smith = problem.latency([tree.route(depth_first(tree.parent, tree.length, tree.weight))])
+    by_smith = pricing.objective(
+        problem, [tree.route(depth_first(tree.parent, tree.length, tree.weight))]
+    )
     best = finish(search, problem, smith_routes(problem))
-    assert best.latency - bound < 0.7 * (by_smith - bound)
-    assert finish(search, problem).latency == best.latency
+    assert best.objective - bound < 0.7 * (by_smith - bound)
+    assert finish(search, problem).objective == best.objective
 
 
 def test_a_route_that_wanders_too_much_to_unfold_is_replaced():
@@ -87,4 +90,4 @@ def test_a_route_that_wanders_too_much_to_unfold_is_replaced():
         patch.object(subtrees, "_SPARE_TRIPS", 0),
     ):
         best = finish(search, problem, [np.append(zigzag, 200)])
-    assert at_most(best.latency, 1.2 * expanding_search_bound(problem))
+    assert at_most(best.objective, 1.2 * expanding_search_bound(problem))

@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given
 
 import mlp
+from mlp.core import pricing
 from mlp.model.dispatch import Dispatch
 from mlp.search.windows import window_task
 from tests import brute_force
@@ -18,8 +19,8 @@ def test_windows_offer_truly_priced_routes_that_are_no_worse(case_with_routes):
     dispatch = dispatch_of(case)
     best = started(dispatch.problem(), routes)
     spend(window_task(best.problem, best, np.random.default_rng(0)), 0.005)
-    assert best.latency == brute_force.latency(case, dispatch.labelled(best.routes))
-    assert best.latency <= best.problem.latency(routes)
+    assert best.objective == brute_force.latency(case, dispatch.labelled(best.routes))
+    assert best.objective <= pricing.objective(best.problem, routes)
 
 
 def large_instance(kind):
@@ -44,6 +45,6 @@ def test_large_inputs_are_improved_without_a_table(kind):
     problem = Dispatch(large_instance(kind), fleet, closed=True).problem()
     best = searched(problem, 0.15)
     assert np.array_equal(np.sort(np.concatenate(best.routes)), problem.stops)
-    assert best.latency == pytest.approx(problem.latency(best.routes), rel=1e-12)
-    assert best.latency < started(problem).latency
+    assert best.objective == pytest.approx(pricing.objective(problem, best.routes), rel=1e-12)
+    assert best.objective < started(problem).objective
     assert "matrix" not in vars(problem)

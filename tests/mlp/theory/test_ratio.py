@@ -9,7 +9,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from mlp import InputError
-from mlp.approx.ratios import rho_float
+from mlp.core.ratios import rho_float
 from mlp.theory import rho
 from mlp.theory.ratio import encloses_rho
 

@@ -12,8 +12,8 @@ from mlp.bounds.lagrangian.clusters import LEAST_DIVISOR
 from mlp.bounds.lagrangian.ledger import Ledger
 from mlp.bounds.lagrangian.relaxation import Evaluation, Path, Relaxation
 from mlp.bounds.lagrangian.shor import Shor
-from mlp.problem import Routes
-from mlp.tasks import Steps
+from mlp.core.problem import Routes
+from mlp.core.tasks import Steps
 
 _RECENT_EVALUATIONS = 200
 _SPELL = 60  # Evaluations between two tests for progress.
@@ -58,7 +58,7 @@ def first_multipliers(relaxation: Relaxation, routes: Routes) -> Floats:
         else:
             stops = route - 1
             legs = price[stops, np.append(count + kind, stops)[:-1]]
-        rate = np.cumsum(weight[stops][::-1])[::-1] + relaxation.problem.closed
+        rate = np.cumsum(weight[stops][::-1])[::-1] + relaxation.problem.return_weight
         multipliers[stops] = weight[stops] * np.cumsum(legs) + rate * detour[stops]
     return multipliers
 
@@ -74,7 +74,7 @@ class Ascent:
         self._recent: deque[list[Path]] = deque(maxlen=_RECENT_EVALUATIONS)
         # The ascent works in units in which the value and all slopes are of moderate size.
         self._tolls = slice(relaxation.stop_count, None)
-        self._value_unit = max(ledger.best.latency / relaxation.stop_count, LEAST_DIVISOR)
+        self._value_unit = max(ledger.best.objective / relaxation.stop_count, LEAST_DIVISOR)
         self._scale = np.ones(len(start))
         self._scale[self._tolls] = _TOLL_UNIT / max(relaxation.costs.high_rate[-1], LEAST_DIVISOR)
         self._unit = self._value_unit * self._scale

@@ -4,7 +4,7 @@ import math
 
 from mlp.bounds.lagrangian.ledger import Ledger
 from mlp.bounds.lagrangian.refinement import Branch, Refinement
-from mlp.tasks import Steps
+from mlp.core.tasks import Steps
 
 _AMPLE_BYTES = 200_000_000  # In the graphs of open branches.
 _MAX_BYTES = 400_000_000

@@ -4,7 +4,7 @@ from mlp.bounds.lagrangian.ascent import Ascent, Leash
 from mlp.bounds.lagrangian.ledger import Ledger
 from mlp.bounds.lagrangian.relaxation import Evaluation, Path
 from mlp.bounds.lagrangian.sweeps import Sweeps
-from mlp.tasks import Steps
+from mlp.core.tasks import Steps
 
 _ARCS_PER_STOP = 60  # Added to the core by each pass over the whole graph,
 _ARC_SHARE = 0.002  # or this share of its arcs, if that is more.

@@ -13,7 +13,7 @@ from mlp.bounds.lagrangian.ledger import Ledger
 from mlp.bounds.lagrangian.listing import Listing, list_routes
 from mlp.bounds.lagrangian.relaxation import Evaluation
 from mlp.bounds.lagrangian.sweeps import Sweeps
-from mlp.tasks import Steps
+from mlp.core.tasks import Steps
 
 _MAX_POOL_ENTRIES = 40_000_000  # Routes × stops.
 _FIRST_STAGE = 0.25  # As a share of the gap.
@@ -57,8 +57,8 @@ def _solve(listing: Listing, ledger: Ledger) -> Steps[None]:
             client.offer(np.array([listing.cost.argmin()]))
         client.certify(math.inf)
         return
-    from mlp.exact.partition import partition_task  # Loads HiGHS.
-    from mlp.exact.partition_pool import Pool
+    from mlp.bounds.lagrangian.partition.pool import Pool
+    from mlp.bounds.lagrangian.partition.search import partition_task  # Loads HiGHS.
 
     serves = yield from listing.serves(relaxation.stop_count)
     kinds = listing.departure.astype(np.int64) - relaxation.stop_count

@@ -11,7 +11,7 @@ from mlp.bounds.lagrangian.labels import Labels
 from mlp.bounds.lagrangian.layers import Layers, layer_work
 from mlp.bounds.lagrangian.ledger import Ledger
 from mlp.bounds.lagrangian.relaxation import Costs, Evaluation, leg_cost
-from mlp.tasks import Steps
+from mlp.core.tasks import Steps
 
 MAX_ARCS = 36_000_000
 MAX_NODES = 6_000_000

@@ -9,7 +9,7 @@ from _minlatency.arrays import Floats, Ints
 from _minlatency.jit import borrowing_kernel
 from mlp.bounds.lagrangian.labels import Labels, blank_labels, two_best
 from mlp.bounds.lagrangian.relaxation import Costs, Evaluation, Path, Relaxation, leg_cost
-from mlp.tasks import SLICE_WORK, Steps
+from mlp.core.tasks import SLICE_WORK, Steps
 
 _ARC_WORK = 0.25e-9
 _STATE_WORK = 10e-9

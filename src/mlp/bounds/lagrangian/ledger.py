@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 from mlp.bounds.lagrangian.relaxation import Evaluation, Relaxation
-from mlp.tasks import Best
+from mlp.core.tasks import Best
 
 NAME = "Lagrangian"
 
@@ -42,7 +42,7 @@ class Ledger:
         """Return an evaluation's value less all that rounding may have added."""
         if evaluation.value == math.inf:
             return math.inf
-        return evaluation.value - self.relaxation.margin(evaluation, self.best.latency)
+        return evaluation.value - self.relaxation.margin(evaluation, self.best.objective)
 
     def allowance(self, evaluation: Evaluation) -> float:
         """Return the excess over the cheapest path from which a path may be discarded."""

@@ -17,7 +17,7 @@ from mlp.bounds.lagrangian.hashing import blank_table, find_slot, scramble
 from mlp.bounds.lagrangian.labels import Labels
 from mlp.bounds.lagrangian.merging import same_run
 from mlp.bounds.lagrangian.sweeps import DEAD, Bytes, Sweeps
-from mlp.tasks import Steps
+from mlp.core.tasks import Steps
 
 _WORD = 32  # Stops in a word of a set.
 _MAX_BYTES = 500_000_000
@@ -108,7 +108,7 @@ def list_routes(sweeps: Sweeps, allowance: float) -> Steps[Listing | None]:
         relaxation.costs.prize,
         relaxation.weight,
         relaxation.stop_count,
-        float(relaxation.problem.closed),
+        relaxation.problem.return_weight,
     )
     tails = _blank_tails(len(graph.place), relaxation.stop_count)
     node = oldest = 0

@@ -21,7 +21,7 @@ from mlp.bounds.lagrangian.graph import (
 )
 from mlp.bounds.lagrangian.hashing import blank_table, find_slot, scramble
 from mlp.bounds.lagrangian.sweeps import DEAD, Bytes
-from mlp.tasks import Steps
+from mlp.core.tasks import Steps
 
 _MAX_RUN = 2**15 - 1  # A longer run is merged in parts.
 _HASH_WORK = 2e-9  # For each unit of effort.

@@ -18,7 +18,7 @@ from mlp.bounds.lagrangian.relaxation import Evaluation, Path
 from mlp.bounds.lagrangian.splitting import split
 from mlp.bounds.lagrangian.sweeps import Sweeps
 from mlp.bounds.lagrangian.windows import Window, choose_windows, close_outside
-from mlp.tasks import Steps
+from mlp.core.tasks import Steps
 
 _CYCLES_PER_STOP = 1.5  # Forbidden in one round.
 _FEWER_CYCLES = 4  # If the graph would get too large, this many times fewer are tried.

@@ -16,10 +16,10 @@ import numpy as np
 
 from _minlatency.arrays import Floats, Ints
 from _minlatency.jit import borrowing_kernel
+from _minlatency.rounding import OPTIMALITY_GAP, rounding_margin
 from mlp.bounds.lagrangian.clusters import Clusters, find_clusters, nest
 from mlp.bounds.lagrangian.grid import make_grid
-from mlp.numerics import OPTIMALITY_GAP, rounding_margin
-from mlp.problem import Problem, Routes
+from mlp.core.problem import Problem, Routes
 
 _CALL_WORK = 35e-6  # What Python adds to an evaluation.
 _PRICE_WORK = 0.6e-9  # For each pair of places, as is the next.
@@ -68,18 +68,16 @@ class Relaxation:
         self.problem = problem
         self.stop_count = count = problem.stop_count
         self.alone = problem.vehicle_count == 1
-        vehicles = np.column_stack([problem.start, problem.available])
-        kinds, self.kind_of_vehicle, fleet = np.unique(
-            vehicles, axis=0, return_inverse=True, return_counts=True
-        )
+        self.kind_of_vehicle = problem.vehicle_kind
+        _, kinds, fleet = np.unique(problem.vehicle_kind, return_index=True, return_counts=True)
         self.fleet = np.minimum(fleet, count)  # For each kind, the vehicles that could be used.
-        start = kinds[:, 0].astype(np.int64)
-        home_site, home_of_kind = np.unique(start * problem.closed, return_inverse=True)
+        start = problem.start[kinds]
+        home_site, home_of_kind = np.unique(start * problem.returns, return_inverse=True)
         self.first_home = count + len(kinds)
         self.home_count = len(home_site)
         self.place_count = self.first_home + self.home_count
         self.home = self.first_home + home_of_kind  # For each kind of vehicle, a place.
-        self.length = _leg_lengths(problem, start, kinds[:, 1], home_site)
+        self.length = _leg_lengths(problem, start, problem.available[kinds], home_site)
         self.weight = np.zeros(self.place_count)
         self.weight[:count] = problem.weight[problem.stops]
         self.clusters = self._clusters()
@@ -100,8 +98,8 @@ class Relaxation:
             price=self.length.copy(),
             prize=np.zeros(self.place_count),
             step=np.pad(step, (0, self.place_count - self.stop_count)),
-            low_rate=grid.lightest + self.problem.closed,
-            high_rate=grid.heaviest + self.problem.closed,
+            low_rate=grid.lightest + self.problem.return_weight,
+            high_rate=grid.heaviest + self.problem.return_weight,
         )
 
     def regrid(self, step: Ints) -> None:
@@ -169,7 +167,7 @@ def _leg_lengths(problem: Problem, start: Ints, available: Floats, home: Ints) -
     to_stops = problem.matrix[np.ix_(np.concatenate([stops, start]), stops)]
     length[:count, :first_home] = (to_stops + problem.service[stops]).T
     length[:count, count:first_home] += available
-    length[first_home:, :count] = problem.matrix[np.ix_(stops, home)].T if problem.closed else 0
+    length[first_home:, :count] = problem.matrix[np.ix_(stops, home)].T if problem.returns else 0
     np.fill_diagonal(length, np.inf)
     return length
 

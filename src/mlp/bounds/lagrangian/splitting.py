@@ -21,7 +21,7 @@ from mlp.bounds.lagrangian.labels import Labels, label_beside, two_best, unset_l
 from mlp.bounds.lagrangian.memory import Masks
 from mlp.bounds.lagrangian.relaxation import Costs, leg_cost
 from mlp.bounds.lagrangian.sweeps import DEAD, Bytes, Sweeps
-from mlp.tasks import Steps
+from mlp.core.tasks import Steps
 
 _MAX_COPIES = 2**13 - 1  # Of one node.
 _MAX_PENDING = 2**20

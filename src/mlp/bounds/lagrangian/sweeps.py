@@ -17,7 +17,7 @@ from mlp.bounds.lagrangian.graph import (
 )
 from mlp.bounds.lagrangian.labels import Labels, blank_labels, label_beside, two_best, unset_labels
 from mlp.bounds.lagrangian.relaxation import Costs, Evaluation, Path, Relaxation, leg_cost
-from mlp.tasks import Steps
+from mlp.core.tasks import Steps
 
 Bytes = npt.NDArray[np.uint8]
 

@@ -18,8 +18,8 @@ from mlp.bounds.lagrangian.ledger import Ledger
 from mlp.bounds.lagrangian.memory import Memory
 from mlp.bounds.lagrangian.refinement import Branch
 from mlp.bounds.lagrangian.relaxation import Evaluation, Path, Relaxation
-from mlp.problem import Problem, Routes
-from mlp.tasks import Best, Steps, Task, in_slices
+from mlp.core.problem import Problem, Routes
+from mlp.core.tasks import Best, Steps, Task, in_slices
 
 MAX_PROOF_STOPS = 150
 
@@ -56,8 +56,7 @@ def lagrangian_task(problem: Problem, best: Best, *, prove: bool = False) -> Tas
 
 
 def _place_count(problem: Problem) -> int:
-    kinds = set(zip(problem.start.tolist(), problem.available.tolist(), strict=True))
-    return len(problem.node) + len(kinds)
+    return len(problem.node) + int(problem.vehicle_kind.max()) + 1
 
 
 def _raise_bound(problem: Problem, best: Best, prove: bool) -> Task:
@@ -83,7 +82,7 @@ def _raise_bound(problem: Problem, best: Best, prove: bool) -> Task:
 def _climb_layers(ledger: Ledger, start: Floats) -> Steps[tuple[Evaluation, list[Path]]]:
     relaxation, best = ledger.relaxation, ledger.best
     assert best.routes is not None
-    ascent = Ascent(ledger, start, first_stride(relaxation, best.latency))
+    ascent = Ascent(ledger, start, first_stride(relaxation, best.objective))
     layers = Layers(relaxation, relaxation.top_level)
     expected = math.ceil(_HEADROOM * _heaviest_level(relaxation, best.routes))
     if 2 * expected < relaxation.top_level:

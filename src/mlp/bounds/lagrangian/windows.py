@@ -8,7 +8,7 @@ from _minlatency.arrays import Ints
 from mlp.bounds.lagrangian.graph import Graph, node_ranges
 from mlp.bounds.lagrangian.relaxation import Path, Relaxation
 from mlp.bounds.lagrangian.sweeps import DEAD, Bytes
-from mlp.tasks import Steps
+from mlp.core.tasks import Steps
 
 _SAMPLED_NODES = 100_000
 _CLOSE_WORK = 2e-9

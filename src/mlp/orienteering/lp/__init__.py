@@ -5,11 +5,11 @@ Routing". On a symmetric metric the rounding keeps a third of the value with a f
 fixed one it keeps a quarter, by Appendix C of Dezfuli, Friggstad, Post and Swamy.
 """
 
+from mlp.core.driver import Clock
 from mlp.errors import NotApplicableError
 from mlp.orienteering.lp.pivots import MAX_SITES_FIXED_END, MAX_SITES_FREE_END, Pivots
 from mlp.orienteering.methods import drive
 from mlp.orienteering.model import Incumbent, Outcome, Question
-from mlp.tasks import Clock
 
 
 def solve_lp(question: Question, clock: Clock) -> Outcome:

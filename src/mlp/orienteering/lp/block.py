@@ -13,11 +13,11 @@ from typing import Protocol
 import numpy as np
 
 from _minlatency.arrays import Bools, Floats, Ints
+from mlp.core.driver import Clock
 from mlp.orienteering.lp.cuts import starved_sets
 from mlp.orienteering.lp.packing import pack
 from mlp.orienteering.lp.program import Program, Terms
 from mlp.orienteering.trees import Tree, unfold
-from mlp.tasks import Clock
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Iterator
 
+from mlp.core.driver import Clock
 from mlp.orienteering.lp.relaxation import Relaxation
 from mlp.orienteering.model import Incumbent, Question
 from mlp.orienteering.strolls import excess
 from mlp.orienteering.trees import best_stretch
-from mlp.tasks import Clock
 
 MAX_SITES_FREE_END = 200
 _TOLERATED_GAP = 0.15

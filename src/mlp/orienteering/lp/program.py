@@ -7,8 +7,8 @@ import numpy as np
 import numpy.typing as npt
 
 from _minlatency.arrays import Floats, Ints, as_floats
-from mlp.numerics import rounding_margin
-from mlp.tasks import Clock
+from _minlatency.rounding import rounding_margin
+from mlp.core.driver import Clock
 
 _PRIMAL_SIMPLEX = 4  # HiGHS's code for it.
 _IDLE = 1e-6  # A column with a larger reduced cost is not in the basis.
@@ -47,7 +47,7 @@ class Program:
         self.values: Floats = np.zeros(0)
         self.duals: Floats = np.zeros(0)
         self.objective = math.inf
-        self.work = 0.0  # In the units of `mlp.tasks`.
+        self.work = 0.0  # In the units of `mlp.core.tasks`.
 
     def add_columns(
         self,

@@ -11,10 +11,10 @@ from itertools import product
 import numpy as np
 
 from _minlatency.arrays import Ints
+from mlp.core.driver import Clock
 from mlp.orienteering.lp.block import Block, Region, region_through, share_visits, solve_lazily
 from mlp.orienteering.lp.program import Program, Terms, unit_for
 from mlp.orienteering.model import Question
-from mlp.tasks import Clock
 
 _MOST_PAIRS = 100  # Of a path from the start and one from the end, to try together.
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from _minlatency.arrays import Floats, Ints
-from mlp.numerics import rounding_margin
+from _minlatency.rounding import rounding_margin
 from mlp.orienteering.primal_dual.forest import Forest, holders, pick, prune
 from mlp.orienteering.primal_dual.growing import NONE, Family, Grower
 from mlp.orienteering.trees import Tree

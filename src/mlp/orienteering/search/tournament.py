@@ -11,11 +11,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from _minlatency.arrays import Ints
+from mlp.core.driver import Clock
 from mlp.orienteering.model import Incumbent
 from mlp.orienteering.search.annealing import LENGTH, REWARD, Climate, anneal, new_record
 from mlp.orienteering.search.choose import new_pool
 from mlp.orienteering.search.state import load, new_dice, new_field, new_tour, touch
-from mlp.tasks import Clock
 
 _WORK_PER_STEP = 3e-6
 _WORK_PER_SITE = 1e-7  # In each step.

@@ -9,6 +9,7 @@ import math
 from collections.abc import Iterable, Iterator
 from itertools import takewhile
 
+from mlp.core.driver import Clock
 from mlp.errors import NotApplicableError
 from mlp.orienteering.guesses import Guesses
 from mlp.orienteering.methods import drive
@@ -17,7 +18,6 @@ from mlp.orienteering.search.tournament import Tournament
 from mlp.orienteering.strolls import excess
 from mlp.orienteering.strolls.merging import merged_order
 from mlp.orienteering.trees import best_stretch
-from mlp.tasks import Clock
 
 MAX_SITES = 500
 _SEARCH_WORK_PER_SITE = 2e-3

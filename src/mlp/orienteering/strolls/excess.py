@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from _minlatency.arrays import Ints
-from mlp.numerics import rounding_margin
+from _minlatency.rounding import rounding_margin
 from mlp.orienteering.model import Incumbent, Question
 from mlp.orienteering.trees import Grove, TreeSearch, best_stretch, unfold
 

@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 
 from _minlatency.arrays import Ints
+from mlp.core.driver import Clock
 from mlp.errors import InputError, NotApplicableError
 from mlp.instance import Instance
 from mlp.model.dispatch import Dispatch
@@ -18,7 +19,6 @@ from mlp.orienteering.search.state import new_field
 from mlp.orienteering.strolls.k_trees import KStroll
 from mlp.orienteering.strolls.results import Stroll, time_bound
 from mlp.orienteering.strolls.shortening import Shortest
-from mlp.tasks import Clock
 
 RATIO = 4
 MAX_STOPS = 3_000
@@ -94,7 +94,7 @@ def _steps(search: KStroll, question: Question, generator: np.random.Generator) 
 
 def pose_path(instance: Instance, end: Hashable, name: str, instead: str) -> Posed:
     """Number the sites of a path that has no budget, after refusing too many."""
-    if (count := len(Dispatch(instance).work.node)) > MAX_STOPS:
+    if (count := len(Dispatch(instance).stops.node)) > MAX_STOPS:
         raise NotApplicableError(
             f"{name} takes at most {MAX_STOPS:,} stops, not {count:,}; use {instead}"
         )

@@ -12,7 +12,7 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from _minlatency.arrays import Ints
-from mlp.numerics import lowered
+from _minlatency.rounding import lowered
 from mlp.orienteering.model import Question
 from mlp.orienteering.search.state import Field
 from mlp.orienteering.strolls.excess import inner_by_detour

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from _minlatency.arrays import Ints
+from _minlatency.rounding import OPTIMALITY_GAP, lowered
 from mlp.instance import Instance
-from mlp.numerics import OPTIMALITY_GAP, lowered
 from mlp.orienteering.posing import Posed
 from mlp.orienteering.results import FORMAT_VERSION
-from mlp.text import figure
+from mlp.show.text import figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -53,12 +53,12 @@ class Stroll:
 
     def walk(self) -> list[Hashable]:
         """Return every node that the route passes."""
-        world = self.instance._world
-        return world.labels.take(world.network.walk(self._nodes))
+        area = self.instance._area
+        return area.labels.take(area.network.walk(self._nodes))
 
     def to_dict(self) -> dict[str, Any]:
         """Return the fields by name, ready for JSON, with `format_version`."""
-        from mlp.io.label_text import to_json
+        from mlp.io.text.label_text import to_json
 
         names = self._objective, "length", "lower_bound", "optimal", "guarantee"
         fields = {name: getattr(self, name) for name in (*names, "runtime", "stop_reason")}
@@ -67,9 +67,9 @@ class Stroll:
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the route, and in grey the stops that it leaves out. Needs the extra ``plot``."""
-        from mlp.plot import plot_paths
+        from mlp.show.plot import plot_paths
 
-        path = self.instance._world.labels.take(self._nodes)
+        path = self.instance._area.labels.take(self._nodes)
         return plot_paths(self.instance, [path], ax, title=self._headline())
 
     def _headline(self) -> str:

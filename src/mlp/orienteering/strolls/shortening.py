@@ -7,7 +7,7 @@ import numpy as np
 
 from _minlatency.arrays import Floats, Ints
 from _minlatency.jit import borrowing_kernel
-from mlp.numerics import OPTIMALITY_GAP
+from _minlatency.rounding import OPTIMALITY_GAP
 from mlp.orienteering.search.kicks import add_patch, draw_size, swap_stretches
 from mlp.orienteering.search.shorten import shorten
 from mlp.orienteering.search.state import (

@@ -8,7 +8,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 from mlp.bounds.lagrangian.task import lagrangian_task
-from mlp.tasks import Best
+from mlp.core.tasks import Best
 from tests.brute_force import Case, latency
 from tests.cases import at_most, dispatch_of
 

@@ -50,7 +50,7 @@ def test_an_optimum_just_below_the_best_known_is_not_cut_off(case):
 
     def nearly_optimal(problem):
         best = poor_start(problem)
-        best.latency = min(best.latency, least + 1 if problem.integral else least * (1 + 1e-8))
+        best.objective = min(best.objective, least + 1 if problem.integral else least * (1 + 1e-8))
         return best
 
     assert_proves(case, least, best_of=nearly_optimal)
@@ -109,7 +109,7 @@ def test_a_branch_that_is_cut_short_proves_nothing(monkeypatch):
     case = clustered_case(1, 8, weights="real", plain=True)
     least, problem = optimum_by_subsets(case), dispatch_of(case).problem()
     best = poor_start(problem)
-    best.latency = least * (1 + 4e-10)
+    best.objective = least * (1 + 4e-10)
     monkeypatch.setattr(best, "offer", lambda routes: False)
     refine = refinement.Refinement.run
 
@@ -185,7 +185,7 @@ def test_better_routes_may_arrive_between_slices():
         for index, _ in enumerate(lagrangian_task(problem, best)):
             if index == arrival:
                 best.offer([np.array(found.routes[0][1:])])
-        assert best.lower_bound == best.latency == found.latency
+        assert best.lower_bound == best.objective == found.objective
 
 
 def test_estimates_grow_with_the_input_and_large_ones_do_not_fit():

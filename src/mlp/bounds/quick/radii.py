@@ -1,0 +1,71 @@
+"""How soon each site can be reached.
+
+Matrices and rounded points break the triangle inequality, so the direct distance is no lower
+bound: the way through other sites may be shorter. Results are float sums of at most
+``problem.network.size`` legs, and a bound built on them must still allow for that rounding.
+"""
+
+import numpy as np
+
+from _minlatency.arrays import Floats, Ints, as_floats
+from mlp.bounds.quick.spacing import rounding_slack, straight_distances, ways_through_points
+from mlp.core.problem import Problem
+from mlp.networks.dijkstra import Adjacency, distance_table
+from mlp.networks.graph import GraphNetwork
+from mlp.networks.points import PointNetwork
+
+_MAX_SEARCHED_POINTS = 3000  # Up to here, Dijkstra's search over all pairs is quick.
+
+
+def radii(problem: Problem) -> Floats:
+    """Return the shortest-path distance from site 0 to every site; inf where there is no way.
+
+    On a large set of points the result is a close lower bound, found in O(n log n).
+    """
+    return _earliest(problem, np.zeros(1, np.int64), np.zeros(1))
+
+
+def earliest_arrivals(problem: Problem) -> Floats:
+    """Return, for every site, a time before which no vehicle can be there."""
+    departure = np.full(len(problem.node), np.inf)
+    np.minimum.at(departure, problem.start, problem.available)
+    starts = np.unique(problem.start)
+    return _earliest(problem, starts, departure[starts])
+
+
+def _earliest(problem: Problem, starts: Ints, departure: Floats) -> Floats:
+    network, node = problem.network, problem.node
+    if isinstance(network, GraphNetwork):
+        if len(starts) == 1 and len(network.lengths) < network.size and problem.tree is not None:
+            return problem.tree.depth[problem.tree.place] + float(departure[0])
+        return _search_graph(network.adjacency, node[starts], departure, node)
+    if isinstance(network, PointNetwork) and len(node) > _MAX_SEARCHED_POINTS:
+        straight = straight_distances(network, node[starts], departure, node)
+        return ways_through_points(network, node, straight) if rounding_slack(network) else straight
+    return _search_all_pairs(problem, starts, departure)
+
+
+def _search_graph(graph: Adjacency, sources: Ints, departure: Floats, targets: Ints) -> Floats:
+    """Search from a new node with an arc to each source, as long as the wait there."""
+    origin = len(graph.first) - 1
+    extended = Adjacency(
+        first=np.append(graph.first, len(graph.head) + len(sources)),
+        head=np.concatenate([graph.head, sources]),
+        length=as_floats(np.concatenate([graph.length, departure])),
+    )
+    return as_floats(distance_table(extended, np.array([origin]), targets)[0])
+
+
+def _search_all_pairs(problem: Problem, starts: Ints, departure: Floats) -> Floats:
+    """Dijkstra's search in O(n²), asking for one row of distances at a time."""
+    arrival = np.full(len(problem.node), np.inf)
+    arrival[starts] = departure
+    unsettled = np.arange(len(arrival))
+    while len(unsettled) > 1:
+        known = arrival[unsettled]
+        nearest = int(np.argmin(known))
+        onwards = problem.legs(np.full(len(unsettled), unsettled[nearest]), unsettled)
+        arrival[unsettled] = np.minimum(known, known[nearest] + onwards)
+        unsettled[nearest] = unsettled[-1]
+        unsettled = unsettled[:-1]
+    return arrival

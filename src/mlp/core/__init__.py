@@ -1,0 +1,1 @@
+"""What every algorithm builds on: the problem as arrays, its cost, and the way tasks run."""

@@ -1,0 +1,43 @@
+"""What a problem may have beyond one vehicle, unit weights and symmetric distances.
+
+Each algorithm in `mlp.methods.catalogue` declares the features that it takes, and any other rules
+it out. So a new feature cannot lead an older algorithm into a false proof.
+
+A `Value` is a feature that is a number for each stop or vehicle. Its entry in `STOP_VALUES` or
+`VEHICLE_VALUES` brings it to the constructors, `replace`, the problem, the kinds of vehicle, the
+seal and stored solutions.
+"""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Feature:
+    """Something that changes what routes cost, or which routes are allowed."""
+
+    description: str  # Completes the sentence "This algorithm does not take …".
+
+
+@dataclass(frozen=True)
+class Value(Feature):
+    """A number for each stop or each vehicle. A problem has it unless all are at the default."""
+
+    keyword: str  # Of the constructors, or the field of `Vehicle`.
+    noun: str  # Names one such number in a message.
+    default: float
+    is_time: bool = False  # The problem holds it × speed, like all its times.
+    default_relaxes: bool = False  # At the default, no routes cost more or become infeasible.
+
+
+WEIGHT = Value("weights", "node_weight", "weight", default=1)
+SERVICE = Value("service times", "service_time", "service time", 0, True, default_relaxes=True)
+AVAILABLE = Value("late vehicles", "available", "time available", 0, True, default_relaxes=True)
+
+STOP_VALUES = [WEIGHT, SERVICE]
+VEHICLE_VALUES = [AVAILABLE]
+
+FLEET = Feature("several vehicles")
+OWN_STARTS = Feature("several starts")
+DIRECTED = Feature("distances that differ by direction")
+CLOSED = Feature("closed routes")  # Each vehicle returns to its start, and the return counts.
+ENDS = Feature("other ends than those of closed routes")

@@ -1,0 +1,1 @@
+"""The widening beam for one vehicle. `passes` describes it."""

@@ -1,0 +1,55 @@
+"""What every reader takes and returns."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from mlp.errors import InputError
+from mlp.io.text.numerals import Notation
+from mlp.model import conversion
+from mlp.model.area import ServiceArea
+
+_DEFAULTS = {"weight": "auto", "rounding": None, "directed": None, "metric": None, "decimal": None}
+
+
+@dataclass(frozen=True)
+class Options:
+    """The keywords of `read` that bear on a file's content."""
+
+    weight: str | None = "auto"
+    rounding: str | None = None
+    directed: bool | None = None
+    metric: str | None = None
+    decimal: str | None = None
+    stop_options: dict[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if self.rounding is not None:
+            conversion.choose(conversion.ROUNDINGS, self.rounding, "rounding")
+        if self.directed not in (None, True, False):
+            raise InputError(f"directed must be True or False, not {self.directed!r}")
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f'decimal must be "." or ",", not {self.decimal!r}')
+
+    @property
+    def notation(self) -> Notation:
+        """What the user has said of the decimal mark."""
+        return Notation(self.decimal)
+
+    def allow(self, kind: str, *names: str) -> None:
+        """Refuse each option, other than `names`, that would have no effect on a `kind` of file."""
+        for name, default in _DEFAULTS.items():
+            value = getattr(self, name)
+            holds_anyway = (name, value) == ("rounding", "exact")  # Given lengths are not rounded.
+            if name not in names and value != default and not holds_anyway:
+                raise InputError(f"{name}={value!r} does not apply to {kind}")
+
+
+@dataclass(frozen=True)
+class Content:
+    """A file's network, and the stops that it implies."""
+
+    area: ServiceArea
+    root: int = 0
+    # `node_weight` and `service_time`, for a caller who gives none: an attribute or a number.
+    defaults: dict[str, Any] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()

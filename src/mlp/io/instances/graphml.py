@@ -1,0 +1,211 @@
+"""GraphML, as OSMnx, networkx and others save it. Labels are text."""
+
+from array import array
+from xml.parsers import expat
+
+import numpy as np
+
+from _minlatency.arrays import Ints, Numbers
+from mlp.errors import InputError, listing
+from mlp.io.instances.content import Content, Options
+from mlp.io.text.table import Table, check_cell_count
+from mlp.model import conversion
+from mlp.model.area import ServiceArea
+from mlp.model.headers import Header
+from mlp.model.numbers import Describe
+
+_CHUNK = 2**20
+
+
+def is_xml(head: str) -> bool:
+    """Tell whether a file begins like XML."""
+    return head.lstrip().startswith(("<?xml", "<graphml", "<!"))
+
+
+def read_graphml(text: str, options: Options) -> Content:
+    """Read one graph. Edges follow the file's directions, unless ``directed=False``."""
+    options.allow("a GraphML file", "weight", "directed", "decimal")
+    graph = _Collector(options.weight)
+    graph.parse(text)
+    if not graph.nodes:
+        raise InputError("there are no GraphML nodes in this XML file")
+    labels = Table(Header(["the node's id"]), [graph.nodes], graph.node_lines).labels(0)
+    edges = Table(Header(["length"]), [graph.lengths], graph.edge_lines, options.notation)
+    index = {node: position for position, node in enumerate(graph.nodes)}
+    sources, targets = (_indices(ends, index, edges) for ends in (graph.sources, graph.targets))
+    lengths = _lengths(graph, edges, conversion.describe_edges(labels, sources, targets))
+
+    one_way = np.array(graph.one_way, bool) & (options.directed is not False)
+    if options.directed and not one_way.all():
+        raise InputError("directed=True does not apply: this file declares undirected edges")
+    if one_way.any():  # An undirected edge among arcs becomes two arcs.
+        back = ~one_way
+        sources, targets = np.append(sources, targets[back]), np.append(targets, sources[back])
+        lengths = np.append(lengths, lengths[back])
+    network = conversion.graph_network(
+        labels, sources, targets, lengths, directed=bool(one_way.any())
+    )
+
+    attributes = graph.node_attributes()
+    coordinates = conversion.drawing_coordinates(attributes)
+    geographic = conversion.is_geographic(graph.crs)
+    if coordinates is None and "lat" in attributes and "lon" in attributes:
+        coordinates = conversion.drawable(zip(attributes["lon"], attributes["lat"], strict=True))
+        geographic = True
+    return Content(ServiceArea(network, labels, attributes, coordinates, geographic))
+
+
+def _indices(ends: list[str], index: dict[str, int], edges: Table) -> Ints:
+    indices = np.fromiter((index.get(node, -1) for node in ends), np.int64, len(ends))
+    for edge in np.flatnonzero(indices < 0)[:1]:
+        raise InputError(f"{edges.place(edge)}: an edge has the undeclared node {ends[edge]!r}")
+    return indices
+
+
+def _lengths(graph: "_Collector", edges: Table, describe: Describe) -> Numbers:
+    if graph.weight is None or not len(edges):
+        return np.ones(len(edges), np.int64)
+    if graph.length_name is None:
+        wanted = "length" if graph.weight == "auto" else graph.weight
+        raise InputError(
+            f"{edges.place(0)}: {describe(0)} is missing: edges have no attribute {wanted!r}"
+            f" (they have {listing(graph.names('edge')) or 'none'}); name another with weight=,"
+            " or count 1 for each edge with weight=None"
+        )
+    return edges.numbers(0, describe)
+
+
+class _Collector:
+    """Keeps what we need as the parser goes by, so that no tree of elements is built."""
+
+    def __init__(self, weight: str | None) -> None:
+        self.weight = weight
+        self.length_name: str | None = None
+        self.crs = ""
+        self.nodes: list[str] = []
+        self.sources: list[str] = []
+        self.targets: list[str] = []
+        self.lengths: list[str] = []
+        self.one_way: list[bool] = []
+        self.node_lines, self.edge_lines = array("q"), array("q")
+        self._keys: dict[str, tuple[str, str]] = {}  # By id: what the key is for, and its name.
+        self._defaults: dict[tuple[str, str], str] = {}
+        self._node_data: dict[str, dict[int, str]] = {}
+        self._open: list[tuple[str, dict[str, str], int]] = [("", {}, 0)]  # Tag, attributes, index.
+        self._edge_defaults: list[bool] = []  # For each open graph, whether it is directed.
+        self._has_graph = False
+        self._text: list[str] = []
+        self._blank_lines = 0
+        self._parser = expat.ParserCreate()
+
+    def parse(self, text: str) -> None:
+        parser = self._parser
+        parser.buffer_text = True
+        parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
+        parser.CharacterDataHandler = self._text.append
+        parser.EntityDeclHandler = parser.SkippedEntityHandler = self._refuse_entity
+        parser.AttlistDeclHandler = self._refuse_entity  # Its defaults would multiply as well.
+        start = text.index("<")
+        self._blank_lines = text.count("\n", 0, start)
+        try:
+            for position in range(start, len(text), _CHUNK):
+                parser.Parse(text[position : position + _CHUNK])
+        except expat.ExpatError as error:
+            fault = expat.ErrorString(error.code)
+            raise InputError(f"line {self._line()}: the XML is malformed ({fault})") from None
+        try:
+            parser.Parse("", True)
+        except expat.ExpatError:
+            raise InputError(
+                f"line {self._line()}: the XML ends early; is the file truncated?"
+            ) from None
+
+    def names(self, owner: str) -> list[str]:
+        """Return the names of the attributes of nodes, or of edges."""
+        owners = (owner, "all")
+        return list(dict.fromkeys(name for scope, name in self._keys.values() if scope in owners))
+
+    def node_attributes(self) -> dict[str, list[str | None]]:
+        check_cell_count(len(self.names("node")) * len(self.nodes))
+        attributes = {}
+        for name in self.names("node"):
+            values, default = self._node_data.pop(name, {}), self._default("node", name)
+            attributes[name] = [values.get(node, default) for node in range(len(self.nodes))]
+        return attributes
+
+    def _default(self, owner: str, name: str | None) -> str | None:
+        return self._defaults.get((owner, name or ""), self._defaults.get(("all", name or "")))
+
+    def _line(self) -> int:
+        return self._blank_lines + self._parser.CurrentLineNumber
+
+    def _refuse_entity(self, *_: object) -> None:
+        raise InputError(f"line {self._line()}: XML entities and declarations are not allowed")
+
+    def _start(self, tag: str, attributes: dict[str, str]) -> None:
+        index = 0
+        self._text.clear()
+        if self._open[-1][0] in ("data", "default", "foreign"):  # A drawing program's own markup.
+            tag = "foreign"
+        elif tag == "node":
+            index = len(self.nodes)
+            self.nodes.append(attributes.get("id", ""))
+            self.node_lines.append(self._line())
+        elif tag == "edge":
+            index = len(self.sources)
+            self._start_edge(attributes)
+        elif tag == "key":
+            key = attributes.get("id", "")
+            self._keys[key] = attributes.get("for", "all"), attributes.get("attr.name", key)
+        elif tag == "graph":
+            self._start_graph(attributes)
+        elif tag == "hyperedge":
+            raise InputError(f"line {self._line()}: hyperedges are not supported")
+        self._open.append((tag, attributes, index))
+
+    def _start_graph(self, attributes: dict[str, str]) -> None:
+        """A graph inside a node is part of the whole; a second one beside the first is not."""
+        if self._has_graph and not self._edge_defaults:
+            raise InputError(f"line {self._line()}: a second graph begins; a file must hold one")
+        direction = attributes.get("edgedefault", "undirected")
+        if direction not in ("directed", "undirected"):
+            raise InputError(f"line {self._line()}: unknown edgedefault {direction!r}")
+        self._edge_defaults.append(direction == "directed")
+        if not self._has_graph and self.weight is not None:
+            header = Header(self.names("edge"))
+            column = header.length(self.weight)
+            self.length_name = None if column is None else header.names[column]
+        self._has_graph = True
+
+    def _start_edge(self, attributes: dict[str, str]) -> None:
+        if not self._edge_defaults:
+            raise InputError(f"line {self._line()}: an edge stands outside any graph")
+        stated = attributes.get("directed")
+        is_arc = self._edge_defaults[-1] if stated is None else stated.lower() in ("true", "1")
+        self.one_way.append(is_arc)
+        self.sources.append(attributes.get("source", ""))
+        self.targets.append(attributes.get("target", ""))
+        self.lengths.append(self._default("edge", self.length_name) or "")
+        self.edge_lines.append(self._line())
+
+    def _end(self, _: str) -> None:
+        tag, attributes, _index = self._open.pop()
+        owner, owner_attributes, index = self._open[-1]
+        if tag == "graph":
+            self._edge_defaults.pop()
+        elif tag == "default" and owner == "key":
+            self._defaults[self._keys[owner_attributes.get("id", "")]] = self._value()
+        elif tag == "data":
+            key = attributes.get("key", "")
+            if key not in self._keys:
+                raise InputError(f"line {self._line()}: the key {key!r} is not declared")
+            name = self._keys[key][1]
+            if owner == "edge" and name == self.length_name:
+                self.lengths[index] = self._value()
+            elif owner == "node":
+                self._node_data.setdefault(name, {})[index] = self._value()
+            elif owner == "graph" and name == "crs":
+                self.crs = self._value()
+
+    def _value(self) -> str:
+        return "".join(self._text).strip()

@@ -1,0 +1,197 @@
+"""Tables with one row for each node: points, and the node file beside a network."""
+
+import dataclasses
+from typing import Any
+
+import numpy as np
+
+from _minlatency.arrays import Floats, Ints, Numbers
+from mlp.errors import InputError, listing
+from mlp.io.instances.content import Content, Options
+from mlp.io.text.numerals import is_number, parse
+from mlp.io.text.table import Table
+from mlp.model import conversion
+from mlp.model.area import ServiceArea
+from mlp.model.headers import ROLE_OF_KEYWORD, Header
+from mlp.model.labels import Labels
+from mlp.model.numbers import to_numbers
+from mlp.networks.graph import GraphNetwork
+
+_TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt")
+_MEANINGFUL = ("x", "y", "z", "lat", "lon", "weight", "service_time", "unmodelled")
+
+
+def has_known_values(header: Header) -> bool:
+    """Tell whether a row names weights, service times or coordinates, as a node file's does."""
+    has_values = header.has("weight") or header.has("service_time") or header.has_points()
+    return len(header.names) > 1 and has_values
+
+
+def has_labels(header: Header) -> bool:
+    """Tell whether a row names nodes and something else: a weaker sign of a node file's header."""
+    return len(header.names) > 1 and header.has("node")
+
+
+def read_points(table: Table, options: Options) -> Content:
+    """Read ``id,x,y`` or ``id,lat,lon``. Without a column of labels, rows count from 0."""
+    options.allow("a table of points", "metric", "rounding", "decimal")
+    axes, geographic = table.header.points(options.metric)
+    label_column = _label_column(table)
+    if label_column is None:
+        labels = Labels([str(row) for row in range(len(table))])
+    else:
+        labels = table.labels(label_column)
+    metric = options.metric or ("haversine" if geographic else "euclidean")
+    position = table.points(axes)
+    _check_not_total(table, labels, position)
+    area = conversion.area_of_points(position, labels, metric, options.rounding)
+    if geographic:
+        area = dataclasses.replace(area, coordinates=position[:, ::-1], geographic=True)
+    attributes, defaults = _attributes(table, labels, label_column, options)
+    area = dataclasses.replace(area, attributes=attributes)
+    return Content(area, defaults=defaults, warnings=_warnings(table))
+
+
+def add_nodes(content: Content, table: Table, options: Options) -> Content:
+    """Add a node file's columns to a network. A node that it leaves out has weight 0."""
+    label_column = _label_column(table)
+    if label_column is None:
+        label_column = table.header.require("node")
+    labels = table.labels(label_column)
+    attributes, defaults = _attributes(table, labels, label_column, options)
+    weights = attributes.get(defaults.get("node_weight", ""))
+    area, node = _match(content.area, table, labels, weights, options)
+
+    size = len(area.labels)
+    absent = (
+        0 if options.stop_options.get("stops") is None else None
+    )  # A listed stop needs its row.
+    spread = {name: _spread(values, node, size, absent) for name, values in attributes.items()}
+    area = dataclasses.replace(area, attributes={**area.attributes, **spread})
+    if table.header.has_points() and area.coordinates is None:
+        geographic = table.header.has("lat", "lon")
+        coordinates = np.full((size, 2), np.nan)
+        coordinates[node] = _drawing_coordinates(table, geographic)
+        area = dataclasses.replace(area, coordinates=coordinates, geographic=geographic)
+    warnings = content.warnings + _warnings(table)
+    if not (
+        defaults or table.header.has_points() or options.stop_options.get("node_weight") is not None
+    ):
+        warnings += (
+            f"the node file has no column 'weight', so {listing(list(attributes)) or 'it'} had no"
+            " effect; name the column of weights with node_weight=",
+        )
+    return Content(area, content.root, content.defaults | defaults, warnings)
+
+
+def _check_not_total(table: Table, labels: Labels, position: Floats) -> None:
+    """A spreadsheet's row of sums would pass for one more point."""
+    last = len(table) - 1
+    if last > 1 and str(labels[last]).casefold().rstrip(":") in _TOTALS:
+        with np.errstate(over="ignore", invalid="ignore"):
+            is_sum = np.isclose(position[:last].sum(axis=0), position[last], rtol=0.01)
+        if is_sum.any():
+            raise InputError(f"{table.place(last)} holds totals and not a point; delete it")
+
+
+def _label_column(table: Table) -> int | None:
+    """Go by the name; else take a first column of text, or one with no name, such as an index."""
+    header = table.header
+    named = header.find("node")
+    if named is not None:
+        return named
+    meaningful = {column for role in _MEANINGFUL for column in header.all(role)}
+    filled = [column for column, cells in enumerate(table.columns) if any(map(str, cells))]
+    for column in filled[:1]:
+        cells = table.columns[column]
+        is_text = isinstance(cells[0], str) and not is_number(cells[0])
+        if column not in meaningful and is_text and len(set(cells)) == len(cells):
+            return column
+    return next((column for column in filled if not header.names[column]), None)
+
+
+def _attributes(
+    table: Table, labels: Labels, label_column: int | None, options: Options
+) -> tuple[dict[str, Numbers], dict[str, Any]]:
+    """Return the columns by name, and the names of those that serve by default."""
+    attributes, defaults = {}, {}
+    for keyword, role in ROLE_OF_KEYWORD.items():
+        given = options.stop_options.get(keyword)
+        if given is None:
+            name, column = role, table.header.find(role)
+        else:
+            name, column = given, table.header.called(given) if isinstance(given, str) else None
+        if column is not None:
+            attributes[name] = _checked(table, column, labels, role.replace("_", " "))
+            defaults[keyword] = name
+    for column, name in enumerate(table.header.names):
+        if name and name not in attributes and column != label_column:
+            attributes[name] = _unchecked(table, column)
+    return attributes, defaults
+
+
+def _checked(table: Table, column: int, labels: Labels, what: str) -> Numbers:
+    """Refuse a bad value by its line. A blank is a fault only at a stop, so it waits."""
+    values = table.values(column)
+    if table.lines is not None:
+        filled = np.where(values == "", 0, values) if values.dtype.kind == "O" else values
+        to_numbers(filled, lambda row: f"{table.place(row)}: the {what} of {labels[row]!r}")
+    return values
+
+
+def _unchecked(table: Table, column: int) -> Numbers:
+    try:
+        return table.values(column)
+    except InputError:  # The column may never be used. If it is, no cell must pass for a number.
+        return np.array(
+            [f"{cell} (decimal mark unclear)" for cell in table.columns[column]], object
+        )
+
+
+def _match(
+    area: ServiceArea, table: Table, labels: Labels, weights: Numbers | None, options: Options
+) -> tuple[ServiceArea, Ints]:
+    """Find each row's node. A graph gains those on no edge, provided that none must be served."""
+    found = [area.labels.find_by_text(label) for label in labels.to_list()]
+    strangers = [row for row, node in enumerate(found) if node is None]
+    network = area.network
+    for rank, row in enumerate(strangers):
+        is_idle = weights is not None and _is_zero(weights[row])
+        may_stay = is_idle or options.stop_options.get("unreachable") == "drop"
+        if not (may_stay and isinstance(network, GraphNetwork)):
+            unknown = labels.take(np.array(strangers[rank:]))
+            nodes = "node" if len(unknown) == 1 else "nodes"
+            raise InputError(f"{table.place(row)}: the network has no {nodes} {listing(unknown)}")
+        found[row] = network.size + rank
+    node = np.array(found, np.int64)
+    if len(np.unique(node)) < len(node):  # As 1 and "1".
+        table.check_distinct([str(label) for label in labels.to_list()])
+    if strangers:
+        area = conversion.with_isolated_nodes(area, labels.take(np.array(strangers)))
+    return area, node
+
+
+def _spread(values: Numbers, node: Ints, size: int, absent: int | None) -> Numbers:
+    keeps_type = values.dtype.kind in "if" and (absent is not None or len(node) == size)
+    spread = np.zeros(size, values.dtype) if keeps_type else np.full(size, absent, object)
+    spread[node] = values
+    return spread
+
+
+def _is_zero(value: object) -> bool:
+    return bool(parse([str(value)])[0] == 0)
+
+
+def _drawing_coordinates(table: Table, geographic: bool) -> Floats:
+    axes = ("lon", "lat") if geographic else ("x", "y")
+    x, y = (_unchecked(table, table.header.all(axis)[0]) for axis in axes)
+    return conversion.drawable(zip(x.tolist(), y.tolist(), strict=True))
+
+
+def _warnings(table: Table) -> tuple[str, ...]:
+    names = [table.header.names[column] for column in table.header.all("unmodelled")]
+    if not names:
+        return ()
+    return (
+        f"capacities and time windows are not modelled, so these are ignored: {listing(names)}",
+    )

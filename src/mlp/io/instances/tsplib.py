@@ -1,0 +1,194 @@
+"""TSPLIB, and its extensions VRPLIB and OPLib. Labels are the file's integers."""
+
+from typing import Any
+
+import numpy as np
+
+from _minlatency.arrays import Floats, Ints, Numbers
+from mlp.core import sizes
+from mlp.errors import InputError, listing
+from mlp.io.instances import tsplib_distances
+from mlp.io.instances.content import Content, Options
+from mlp.io.text.numerals import Notation
+from mlp.io.text.table import Table, split_rows
+from mlp.io.text.tsplib_syntax import Entry, entries_of
+from mlp.model.area import ServiceArea
+from mlp.model.labels import Labels
+
+# Sections with one number for each node, and the attribute that each becomes.
+_ATTRIBUTES = {
+    "DEMAND_SECTION": "demand",
+    "NODE_SCORE_SECTION": "score",
+    "PRIZE_SECTION": "prize",
+    "SERVICE_TIME_SECTION": "service_time",
+}
+_READ = {
+    *_ATTRIBUTES,
+    *("TYPE", "DIMENSION", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "EDGE_WEIGHT_SECTION"),
+    *("NODE_COORD_SECTION", "DISPLAY_DATA_SECTION", "DEPOT_SECTION", "SERVICE_TIME", "COST_LIMIT"),
+}
+_DESCRIPTIVE = {"NAME", "COMMENT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE", "TSPSOL", "EOF"}
+
+
+def read_tsplib(text: str, options: Options) -> Content:
+    """Read the distances, depots, demands, scores and service times; warn of all else."""
+    options.allow("a TSPLIB or VRPLIB file", "rounding", "decimal")
+    file = _File(entries_of(text), options.notation)
+    kind = file.require("EDGE_WEIGHT_TYPE")
+    if kind.word() == "EXPLICIT":
+        section, layout = file.require("EDGE_WEIGHT_SECTION"), file.require("EDGE_WEIGHT_FORMAT")
+        tsplib_distances.check_matrix(section, layout, file.size)
+        points = file.drawing("NODE_COORD_SECTION")
+        network = tsplib_distances.explicit_network(
+            section, layout.word(), file.labels, options.rounding
+        )
+    else:
+        points = file.points(file.require("NODE_COORD_SECTION"), tsplib_distances.axis_count(kind))
+        network = tsplib_distances.coordinate_network(kind.word(), points, options.rounding)
+    geographic = points is not None and kind.word() == "GEO"
+    if points is not None and geographic:
+        points = tsplib_distances.degrees(points)[:, ::-1]
+    elif (display := file.drawing("DISPLAY_DATA_SECTION")) is not None:
+        points = display
+
+    attributes = file.attributes()
+    depots = file.depots()
+    budget = file.entries["COST_LIMIT"].number() if "COST_LIMIT" in file.entries else None
+    file.check_complete()
+    area = ServiceArea(
+        network,
+        file.labels,
+        attributes,
+        coordinates=None if points is None else points[:, :2],
+        geographic=geographic,
+        budget=budget,
+        end=None if budget is None else depots[0],
+    )
+    warnings = _warnings(file, depots)
+    if not ("EOF" in file.entries or text[-1].isspace() or text.endswith("-1")):
+        warnings += ("the file ends without EOF or a line break: its last number may be cut short",)
+    return Content(area, depots[0], _defaults(file, attributes, depots), warnings)
+
+
+class _File:
+    """The entries of a file. Its nodes are those of the first section that lists them all."""
+
+    def __init__(self, entries: dict[str, Entry], notation: Notation) -> None:
+        self.entries, self._notation = entries, notation
+        dimension = self.require("DIMENSION")
+        size = dimension.number()
+        if size < 1 or size != int(size):
+            raise dimension.error(f"must be a positive whole number, not {dimension.text}")
+        self.size = int(size)
+        sizes.check_node_count(self.size, f"line {dimension.line}: DIMENSION")
+        self._numbers: Ints | None = None
+
+    def require(self, name: str) -> Entry:
+        if name not in self.entries:
+            cause = "" if "EOF" in self.entries else "; is the file truncated?"
+            raise InputError(f"there is no {name}{cause}")
+        return self.entries[name]
+
+    @property
+    def numbers(self) -> Ints:
+        """The numbers of the nodes, rising."""
+        if self._numbers is None:
+            self._numbers = np.arange(1, self.size + 1)
+        return self._numbers
+
+    @property
+    def labels(self) -> Labels:
+        return Labels(self.numbers)
+
+    def points(self, section: Entry, axes: int) -> Floats:
+        table, order = self._by_node(section, ["x", "y", "z"][:axes])
+        return table.points(range(1, axes + 1))[order]
+
+    def drawing(self, name: str) -> Floats | None:
+        """Return coordinates that the distances do not depend on, if the file has them."""
+        if name not in self.entries:
+            return None
+        _, first = next(split_rows(self.entries[name].text), (0, []))
+        return self.points(self.entries[name], 3 if len(first) == 4 else 2)
+
+    def attributes(self) -> dict[str, Numbers]:
+        attributes = {}
+        for section, name in _ATTRIBUTES.items():
+            if section in self.entries:
+                table, order = self._by_node(self.entries[section], [name])
+                attributes[name] = table.numbers(1, signed=name == "demand")[order]
+        return attributes
+
+    def _by_node(self, section: Entry, names: list[str]) -> tuple[Table, Ints]:
+        """Return a section with one row for each node, and its rows in the order of the nodes."""
+        table = section.table(["node", *names], self._notation)
+        if len(table) != self.size:
+            cause = "; is the file truncated?" if len(table) < self.size else ""
+            end = f" (up to {table.place(len(table) - 1)})" if len(table) else ""
+            raise section.error(f"has {len(table)} nodes{end}, but DIMENSION is {self.size}{cause}")
+        numbers = table.integers(0)
+        order = np.argsort(numbers)
+        if np.any(np.diff(numbers[order]) == 0):
+            table.check_distinct(numbers.tolist())
+        if self._numbers is None:
+            self._numbers = numbers[order]
+        for row in np.flatnonzero(~np.isin(numbers, self._numbers))[:1]:
+            raise InputError(f"{table.place(row)}: there is no node {numbers[row]}")
+        return table, order
+
+    def depots(self) -> list[int]:
+        """Return the indices of the depots, or else of the first node."""
+        if (section := self.entries.get("DEPOT_SECTION")) is None:
+            return [0]
+        listed = section.stream(lambda _: "the depot", signed=True)
+        if len(listed) and listed[-1] == -1:
+            listed = listed[:-1]
+        elif not len(listed) and "EOF" not in self.entries:
+            raise section.error("is empty; is the file truncated?")
+        if unknown := listed[~np.isin(listed, self.numbers)].tolist():
+            raise section.error(f"names {listing(unknown)}, but there is no such node")
+        return list(dict.fromkeys(np.searchsorted(self.numbers, listed).tolist())) or [0]
+
+    def check_complete(self) -> None:
+        """Refuse a file that was cut between sections, which would pass for another problem."""
+        kind = self.entries["TYPE"].word() if "TYPE" in self.entries else ""
+        if kind == "OP":
+            self.require("NODE_SCORE_SECTION")
+        if (kind == "OP" or "VRP" in kind) and "EOF" not in self.entries:
+            self.require("DEPOT_SECTION")
+
+
+def _defaults(file: _File, attributes: dict[str, Numbers], depots: list[int]) -> dict[str, Any]:
+    """Choose the default weights and service times, adding the attributes that they need."""
+    defaults: dict[str, Any] = {}
+    if "score" in attributes:
+        defaults["node_weight"] = "score"
+    elif len(depots) > 1:
+        attributes["customer"] = np.ones(file.size, np.int64)
+        attributes["customer"][depots] = 0
+        defaults["node_weight"] = "customer"
+    if "service_time" in attributes:
+        defaults["service_time"] = "service_time"
+    elif "SERVICE_TIME" in file.entries:
+        defaults["service_time"] = file.entries["SERVICE_TIME"].number()
+    return defaults
+
+
+def _warnings(file: _File, depots: list[int]) -> tuple[str, ...]:
+    warnings = []
+    known = _READ | _DESCRIPTIVE
+    if file.require("EDGE_WEIGHT_TYPE").word() != "EXPLICIT":
+        known.remove("EDGE_WEIGHT_SECTION")
+    if ignored := [name for name in file.entries if name not in known]:
+        warning = f"ignored: {listing(ignored)}"
+        if any("CAPACITY" in name or "TIME_WINDOW" in name for name in ignored):
+            warning = f"capacity limits and time windows are not modelled; {warning}"
+        if "VEHICLES" in ignored:
+            warning += " (set the fleet with vehicles= or --vehicles)"
+        warnings.append(warning)
+    if len(depots) > 1:
+        warnings.append(
+            f"the depots are {listing(file.labels.take(np.array(depots)))}: the first is the"
+            " default root, and vehicles=[...] starts vehicles at the others"
+        )
+    return tuple(warnings)

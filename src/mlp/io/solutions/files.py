@@ -1,0 +1,98 @@
+"""Write a solution in the format that its suffix names, and read one back by its content."""
+
+from collections.abc import Callable
+from os import PathLike
+from pathlib import Path
+
+from mlp.errors import InputError, listing
+from mlp.instance import Instance
+from mlp.io.solutions import geojson, itinerary, solution_json, vrplib_solution
+from mlp.io.solutions.plan import Finders, Plan
+from mlp.io.text.atomic import check_writable, write_atomically
+from mlp.io.text.source import errors_in, read_text
+from mlp.model.dispatch import Dispatch
+from mlp.solution import Solution, priced
+from mlp.vehicle import Vehicles
+
+_WRITERS: dict[str, Callable[[Solution], bytes]] = {
+    ".json": solution_json.to_bytes,
+    ".csv": itinerary.to_bytes,
+    ".sol": vrplib_solution.to_bytes,
+    ".geojson": geojson.to_bytes,
+}
+
+
+def check_output_path(path: str | PathLike[str], instance: Instance | None = None) -> None:
+    """Refuse what `write_solution` would: a bad suffix or folder, or a map without coordinates."""
+    check_writable(path)
+    suffix = Path(path).suffix.lower()
+    if suffix not in _WRITERS:
+        raise InputError(f"cannot write {path}: the suffixes are {listing(list(_WRITERS))}")
+    if suffix == ".geojson" and instance is not None:
+        geojson.coordinates_of(instance)
+
+
+def write_solution(solution: Solution, path: str | PathLike[str]) -> None:
+    """Write JSON, a CSV itinerary, VRPLIB ``.sol`` or GeoJSON, by the suffix, atomically."""
+    check_output_path(path)
+    write_atomically(path, _WRITERS[Path(path).suffix.lower()](solution))
+
+
+def read_solution(
+    path: str | PathLike[str],
+    instance: Instance,
+    *,
+    vehicles: Vehicles | None = None,
+    closed: bool | None = None,
+) -> Solution:
+    """Read routes, check them against `instance` and price them again.
+
+    The file is JSON (a saved solution or a list of routes), a CSV itinerary, a VRPLIB ``.sol`` or a
+    TSPLIB tour. `vehicles` and `closed` replace what it says of them. A saved lower bound and
+    guarantee are kept only if the distances, stops, vehicles and `closed` are the same as then.
+
+    Raises
+    ------
+    InputError
+        If the file is unreadable or malformed, or its routes do not serve each stop once.
+    """
+    Dispatch(instance)  # Refuses anything else before the file can be blamed.
+    with errors_in(path):
+        text, finders = read_text(path), Finders.of(instance)
+        if not text.lstrip().startswith(("{", "[")):
+            return _priced(_plan(text, instance, finders), instance, vehicles, closed)
+        fields = solution_json.parse(text)
+        solution = _priced(solution_json.to_plan(fields, finders), instance, vehicles, closed)
+        return solution_json.with_claims(solution, fields)
+
+
+def _plan(text: str, instance: Instance, finders: Finders) -> Plan:
+    if vrplib_solution.is_sol(text):
+        return vrplib_solution.sol_to_plan(text, instance)
+    if vrplib_solution.is_tour(text):
+        return vrplib_solution.tour_to_plan(text, instance, finders)
+    table = itinerary.find_itinerary(text)
+    if table is None:
+        raise InputError(
+            "the format is unknown: expected JSON, a table with the header vehicle,order,node,time,"
+            " lines like 'Route #1: 3 2', or a TSPLIB tour"
+        )
+    return itinerary.to_plan(table, finders)
+
+
+def _priced(
+    plan: Plan, instance: Instance, vehicles: Vehicles | None, closed: bool | None
+) -> Solution:
+    """Price the routes. Vehicles beyond the file's routes stay where they are."""
+    dispatch = Dispatch(
+        instance,
+        plan.fleet(instance.root) if vehicles is None else vehicles,
+        plan.closed if closed is None else closed,
+    )
+    starts = dispatch.area.labels.take(dispatch.start_node)
+    if len(plan.routes) > len(starts):
+        raise InputError(f"there are {len(plan.routes)} routes for {len(starts)} vehicles")
+    routes = [[start] for start in starts]
+    for route, given in zip(routes, plan.routes, strict=False):
+        route[:] = [route[0] if given.start is None else given.start, *given.stops]
+    return priced(dispatch, dispatch.indexed(routes))

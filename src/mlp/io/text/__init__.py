@@ -1,0 +1,1 @@
+"""What the formats share: decoding files, tables, numerals and labels."""

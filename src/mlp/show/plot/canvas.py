@@ -1,0 +1,127 @@
+"""What all pictures share: axes, colours, captions, and saving to a file."""
+
+import io
+from collections.abc import Callable, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from mlp.errors import InputError, listing
+from mlp.io.text.atomic import check_writable, write_atomically
+
+if TYPE_CHECKING:
+    from matplotlib.artist import Artist
+    from matplotlib.axes import Axes
+
+    from mlp.solution import Solution
+
+# After Okabe and Ito's palette, which readers with poor colour vision can tell apart.
+COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#7b5cb8", "#8c6d31")
+BLUE, ORANGE, GREEN = COLOURS[:3]
+INK, GREY, PALE = "#222222", "#777777", "#cfcfcf"
+LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}  # "$5 to $6" is no formula.
+
+_SUFFIXES = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".webp")
+_FIGURE: dict[str, Any] = {"figsize": (8, 5.6), "layout": "compressed"}
+_DOTS_PER_INCH = 150
+
+
+class MissingExtraError(InputError, ImportError):
+    """A picture was asked for without matplotlib."""
+
+
+def require_matplotlib() -> None:
+    """Say how to get matplotlib if it is missing."""
+    try:
+        import matplotlib  # noqa: F401
+    except ImportError:
+        raise MissingExtraError(
+            'pictures need matplotlib: install minlatency with the extra "plot"'
+            " (minlatency[plot]), or run: pip install matplotlib"
+        ) from None
+
+
+def axes_or_new(ax: "Axes | None") -> "Axes":
+    """Return `ax`, or the axes of a new pyplot figure, which `show` and notebooks will find."""
+    require_matplotlib()
+    from matplotlib.axes import Axes
+
+    if ax is None:
+        from matplotlib import pyplot
+
+        return pyplot.figure(**_FIGURE).add_subplot()
+    if not isinstance(ax, Axes):
+        raise InputError(f"ax must be one matplotlib Axes, not {type(ax).__name__}")
+    return ax
+
+
+def printable(label: object, most: int = 200) -> str:
+    """Spell out control characters, which fonts and SVG cannot hold, and cut a long text short."""
+    text = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(label)[: most + 1])
+    return text if len(text) <= most else f"{text[: most - 1]}…"
+
+
+def headline(solution: "Solution") -> str:
+    """Return a solution's figures as one line."""
+    if solution.optimal:
+        return f"Latency {rounded(solution.latency)} (optimal)"
+    if not solution.lower_bound:
+        return f"Latency {rounded(solution.latency)}"
+    return (
+        f"Latency {rounded(solution.latency)}, lower bound {rounded(solution.lower_bound)}"
+        f" (gap {solution.gap:.1%})"
+    )
+
+
+def rounded(value: float) -> str:
+    """Write a number for a caption: six digits, or all those before the point."""
+    return f"{value:,.0f}" if 1e5 <= value < 1e15 else f"{value:,.6g}"
+
+
+def set_title(ax: "Axes", title: str) -> None:
+    """Set a title that is shown as it is written."""
+    ax.set_title("\n".join(map(printable, title.split("\n"))), fontsize=11, **LITERAL)
+
+
+def add_legend(ax: "Axes", entries: Sequence[tuple["Artist", str]], **placement: Any) -> None:
+    """Add a legend whose texts are shown as they are written."""
+    handles = [handle for handle, _ in entries]
+    # The texts are set afterwards, since matplotlib may skip one that begins with an underscore.
+    legend = ax.legend(handles, ["-"] * len(entries), edgecolor="none", fontsize=9, **placement)
+    for shown, (_, text) in zip(legend.get_texts(), entries, strict=True):
+        shown.set(text=printable(text), **LITERAL)
+
+
+def style_chart(ax: "Axes", title: str, x_label: str, y_label: str) -> None:
+    """Give a chart its texts and a light frame."""
+    set_title(ax, title)
+    ax.set(xlabel=x_label, ylabel=y_label, axisbelow=True)
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.grid(color="#ececec")
+
+
+def check_plot_path(path: str | PathLike[str]) -> None:
+    """Refuse what would keep `save_plot` from writing `path`, so that no solve is wasted."""
+    target = Path(path)
+    if target.suffix.lower() not in _SUFFIXES:
+        raise InputError(
+            f"cannot tell a picture's format from the name {str(target)!r};"
+            f" the suffixes are {listing(_SUFFIXES)}"
+        )
+    check_writable(target)
+    require_matplotlib()
+
+
+def save_plot(draw: Callable[["Axes"], object], path: str | PathLike[str]) -> None:
+    """Call `draw` on new axes and write the picture atomically, in the format of the suffix.
+
+    This needs no display and leaves pyplot alone.
+    """
+    check_plot_path(path)
+    from matplotlib.figure import Figure
+
+    figure, picture = Figure(**_FIGURE), io.BytesIO()
+    draw(figure.add_subplot())
+    kind = Path(path).suffix[1:].lower()
+    figure.savefig(picture, format=kind, dpi=_DOTS_PER_INCH, bbox_inches="tight")
+    write_atomically(path, picture.getvalue())
