@@ -61,10 +61,14 @@ def tight_bounds(run: Run, best: Best, work: float, *, prove: bool = False) -> T
         if beam_fits(problem):
             yield from beam_task(problem, best)
     elif np.ptp(problem.weight[problem.stops]):
-        from mlp.exact.beam.on_any_network import waiting_fits, waiting_task, weights_fit_a_grid
+        from mlp.exact.beam.on_any_network import (
+            lagrangian_beam_fits,
+            lagrangian_beam_task,
+            weights_fit_a_grid,
+        )
 
-        if waiting_fits(problem) and not weights_fit_a_grid(problem):
-            yield from waiting_task(problem, best)
+        if lagrangian_beam_fits(problem) and not weights_fit_a_grid(problem):
+            yield from lagrangian_beam_task(problem, best)
     if best.solved:
         return
     if not lagrangian_fits(problem):

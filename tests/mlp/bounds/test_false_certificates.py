@@ -6,7 +6,7 @@ import mlp
 from mlp.bounds.quick.bound import quick_bound
 from mlp.bounds.quick.expanding import expanding_search_bound
 from mlp.bounds.quick.radii import radii
-from mlp.exact.beam.on_any_network import waiting_task
+from mlp.exact.beam.on_any_network import lagrangian_beam_task
 from mlp.exact.beam.on_tree import beam_task
 from mlp.exact.paths import path_work
 from mlp.exact.subsets import subset_task
@@ -40,6 +40,6 @@ def test_a_stop_with_a_service_time_may_be_passed_unserved():
     problem = Dispatch(mlp.Instance.from_edges([0, 1], [1, 2], [1, 1], 0, **work)).problem()
     assert path_work(problem) == math.inf
     assert quick_bound(problem)[0] <= 303
-    for task in (subset_task, beam_task, waiting_task):
+    for task in (subset_task, beam_task, lagrangian_beam_task):
         best = finish(task, problem)
         assert best.objective == best.lower_bound == 303

@@ -43,7 +43,7 @@ class _Prices(NamedTuple):
     shrink: float  # What a bound is multiplied by, to allow for rounding in the distances.
 
 
-def waiting_fits(problem: Problem) -> bool:
+def lagrangian_beam_fits(problem: Problem) -> bool:
     """Tell whether there is one vehicle, and few enough stops that a proof may be in reach."""
     return problem.vehicle_count == 1 and problem.stop_count <= MAX_STOPS
 
@@ -55,7 +55,7 @@ def weights_fit_a_grid(problem: Problem) -> bool:
     return bool(np.allclose(unit, unit[:1], atol=0))
 
 
-def waiting_task(problem: Problem, best: Best) -> Task:
+def lagrangian_beam_task(problem: Problem, best: Best) -> Task:
     """Improve the route and the bound, until they meet or memory allows no wider beam.
 
     Raise `InfeasibleError` on proof that no route serves all stops.
