@@ -11,6 +11,7 @@ from _minlatency.rounding import EXACT_FLOAT_LIMIT
 from mlp.networks import dijkstra
 from mlp.networks.ancestors import Ancestors, depth_errors, index_ancestors, tree_legs, tree_walk
 from mlp.networks.base import Network, is_whole
+from mlp.networks.sparse import sparse_graph
 from treedp.rooted import CycleEdge, RootedTree, root_tree
 
 _FEW_NODES = 3000  # Up to here, even a full search for every leg is quick.
@@ -115,12 +116,12 @@ class GraphNetwork(Network):
 
     def reachable(self, starts: Ints, nodes: Ints, *, backwards: bool = False) -> Bools:
         """Search the graph from a new node that leads to every start."""
-        from scipy.sparse import csgraph, csr_array
+        from scipy.sparse import csgraph
 
         tails, heads = (self.targets, self.sources) if backwards else (self.sources, self.targets)
         tails = np.concatenate([tails, np.full(len(starts), self.size)])
         heads = np.concatenate([heads, starts])
-        arcs = csr_array((np.ones(len(tails)), (tails, heads)), shape=(self.size + 1,) * 2)
+        arcs = sparse_graph(self.size + 1, tails, heads, np.ones(len(tails)))
         found = csgraph.breadth_first_order(
             arcs, self.size, directed=not self.symmetric, return_predecessors=False
         )

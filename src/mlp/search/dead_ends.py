@@ -9,12 +9,13 @@ vehicle cannot pass a stop without serving it, it is only necessary.
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse import csgraph, csr_array
+from scipy.sparse import csgraph
 
 from _minlatency.arrays import Ints, as_ints
 from mlp.core.problem import Problem, Routes
 from mlp.core.tasks import InfeasibleError
 from mlp.networks.graph import GraphNetwork
+from mlp.networks.sparse import sparse_graph
 from mlp.search.greedy import split_by_vehicle
 
 
@@ -51,7 +52,7 @@ def _districts(problem: Problem) -> tuple[Ints, Ints, Ints]:
     else:
         size = len(problem.node)
         node, (tails, heads) = np.arange(size), np.nonzero(np.isfinite(problem.matrix))
-    arcs = csr_array((np.ones(len(tails), bool), (tails, heads)), shape=(size, size))
+    arcs = sparse_graph(size, tails, heads, np.ones(len(tails), bool))
     _, labels = csgraph.connected_components(arcs, not network.symmetric, connection="strong")
     district = as_ints(labels)
     tails, heads = district[tails], district[heads]
@@ -74,7 +75,7 @@ def _chain_cover(problem: Problem, district: Ints, tails: Ints, heads: Ints) -> 
         (count + tails, heads, plenty),
     ]
     begin, end, room = np.concatenate([np.broadcast_arrays(*group) for group in groups], axis=1)
-    capacity = csr_array((room, (begin, end)), shape=(sink + 1, sink + 1), dtype=np.int32)
+    capacity = sparse_graph(sink + 1, begin, end, room.astype(np.int32))
     result = csgraph.maximum_flow(capacity, source, sink)
     if result.flow_value < len(needy):
         # The least cut runs through districts of which none leads to another (Dilworth).

@@ -11,7 +11,7 @@ from dataclasses import replace
 from itertools import islice
 
 import numpy as np
-from scipy.sparse import csgraph, csr_array
+from scipy.sparse import csgraph
 
 from _minlatency.arrays import Bools, as_ints
 from mlp.core import pricing
@@ -19,6 +19,7 @@ from mlp.core.features import AVAILABLE, SERVICE, WEIGHT
 from mlp.core.problem import Problem, Routes
 from mlp.core.tasks import InfeasibleError
 from mlp.networks.matrix import MatrixNetwork
+from mlp.networks.sparse import sparse_graph
 from mlp.search.annealing import Annealer
 from mlp.search.dead_ends import arrange_by_district
 from mlp.search.subproblem import whole_problem
@@ -47,7 +48,9 @@ def avoid_forbidden_legs(problem: Problem, routes: Routes) -> Routes:
 def _check_predecessors(problem: Problem, allowed: Bools) -> None:
     """Each stop needs a stop or a vehicle of its own to come from."""
     entrances = allowed[np.ix_(np.append(problem.stops, problem.start), problem.stops)]
-    matched = csgraph.maximum_bipartite_matching(csr_array(entrances), perm_type="row")
+    tails, heads = np.nonzero(entrances)
+    legs = sparse_graph(len(entrances), tails, heads, np.ones(len(tails), bool))
+    matched = csgraph.maximum_bipartite_matching(legs[:, : problem.stop_count], perm_type="row")
     rivals = matched < 0
     if not rivals.any():
         return

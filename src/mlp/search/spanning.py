@@ -7,6 +7,7 @@ import numpy as np
 from _minlatency.arrays import Ints, as_floats, as_ints
 from mlp.core.problem import Problem, Routes
 from mlp.networks.graph import GraphNetwork
+from mlp.networks.sparse import sparse_graph
 from mlp.search.smith import smith_routes
 
 
@@ -23,11 +24,11 @@ def _spanning_tree(network: GraphNetwork, terminals: Ints) -> GraphNetwork:
     This is Mehlhorn's: every node hangs from its nearest terminal, and these trees are joined by
     the shortest paths between terminals that Kruskal's rule picks.
     """
-    from scipy.sparse import csgraph, csr_array
+    from scipy.sparse import csgraph
 
     size, tails, heads = network.size, network.sources, network.targets
     lengths = as_floats(network.lengths)
-    graph = csr_array((lengths, (tails, heads)), shape=(size, size))
+    graph = sparse_graph(size, tails, heads, lengths)
     reach, above, _ = csgraph.dijkstra(
         graph, directed=False, indices=np.unique(terminals), min_only=True, return_predecessors=True
     )
@@ -37,7 +38,7 @@ def _spanning_tree(network: GraphNetwork, terminals: Ints) -> GraphNetwork:
     )
     rank = np.empty(len(lengths))
     rank[by_cost] = 1 + np.arange(len(lengths))
-    forest = csgraph.minimum_spanning_tree(csr_array((rank, (tails, heads)), shape=(size, size)))
+    forest = csgraph.minimum_spanning_tree(sparse_graph(size, tails, heads, rank))
     kept = by_cost[as_ints(forest.data) - 1]
     # Components are joined at no cost; the caller gives their stops back to their own vehicles.
     _, component = csgraph.connected_components(forest, directed=False)

@@ -9,6 +9,7 @@ from mlp.bounds.quick.spacing import distinct_points, nearest_among, safe_legs
 from mlp.core.problem import Problem
 from mlp.networks.graph import GraphNetwork
 from mlp.networks.points import PointNetwork
+from mlp.networks.sparse import sparse_graph
 
 _MAX_SCANNED_POINTS = 1500  # Up to here, looking at all pairs is quicker than importing scipy.
 _MAX_NEIGHBOURS = 8
@@ -94,11 +95,11 @@ def _among_points(problem: Problem, network: PointNetwork) -> Neighbours:
 
 def _voronoi_links(network: GraphNetwork, node: Ints) -> Links:
     """Give each node to its nearest site, directions aside, and link the regions that touch."""
-    from scipy.sparse import csgraph, csr_array
+    from scipy.sparse import csgraph
 
     site, links = _one_site_each(node, network.size)
     tails, heads, lengths = network.sources, network.targets, as_floats(network.lengths)
-    graph = csr_array((lengths, (tails, heads)), shape=(network.size,) * 2)
+    graph = sparse_graph(network.size, tails, heads, lengths)
     distance, _, nearest = csgraph.dijkstra(
         graph, directed=False, indices=np.unique(node), return_predecessors=True, min_only=True
     )

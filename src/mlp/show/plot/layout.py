@@ -17,6 +17,7 @@ from mlp.model.area import ServiceArea
 from mlp.networks.base import Network
 from mlp.networks.graph import GraphNetwork
 from mlp.networks.matrix import MatrixNetwork
+from mlp.networks.sparse import sparse_graph
 from mlp.show.plot.scaling import MOST_FOR_STRESS, reduce_stress, scale_to_plane
 
 _LEAST_KNOWN_SHARE = 0.05  # Fewer coordinates than this give a graph no shape.
@@ -125,7 +126,7 @@ def _drawn_lengths(network: GraphNetwork) -> csr_array:
     lengths = np.clip(
         network.lengths / (np.median(positive) if len(positive) else 1), *_LENGTH_RANGE
     )
-    arcs = csr_array((lengths, (network.sources, network.targets)), shape=(network.size,) * 2)
+    arcs = sparse_graph(network.size, network.sources, network.targets, lengths)
     return csr_array(arcs.maximum(arcs.T))
 
 
@@ -134,8 +135,8 @@ def _joined(graph: csr_array, anchors: Ints, needed: Ints) -> csr_array:
     _, component = csgraph.connected_components(graph, directed=False)
     adrift = needed[~np.isin(component[needed], component[anchors])]
     adrift = adrift[np.unique(component[adrift], return_index=True)[1]]
-    ends = (np.full(len(adrift), anchors[0]), adrift)
-    ties = csr_array((np.full(len(adrift), _LENGTH_RANGE[1]), ends), shape=graph.shape)
+    lengths = np.full(len(adrift), _LENGTH_RANGE[1])
+    ties = sparse_graph(len(component), np.full(len(adrift), anchors[0]), adrift, lengths)
     return csr_array(graph + ties + ties.T)
 
 
