@@ -6,7 +6,7 @@ import mlp
 from benchmarks.common import network_index, parser_for, print_table, read_network, timed
 from mlp.core import pricing
 from mlp.model.dispatch import Dispatch
-from mlp.search.smith import depth_first
+from mlp.search.tree.smith import depth_first
 from mlp.trees.skeleton import vehicle_skeleton
 
 # The time limit for each network, and the gap that is wanted within it.

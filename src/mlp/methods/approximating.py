@@ -11,7 +11,7 @@ from mlp.core.problem import Problem
 from mlp.errors import NotApplicableError
 from mlp.methods.oracles import exact_program
 from mlp.methods.run import Run
-from mlp.search.construction import first_routes
+from mlp.search.construct.first_routes import first_routes
 
 
 def archer_blasiak_method(run: Run, variant: str = "derandomized") -> None:

@@ -8,7 +8,7 @@ from mlp.core.tasks import Best, Task
 from mlp.exact.paths import path_task, path_work
 from mlp.exact.subsets import subset_task, subset_work
 from mlp.methods.run import Run
-from mlp.search.construction import first_routes
+from mlp.search.construct.first_routes import first_routes
 
 
 def open_run(run: Run, initial: Routes | None) -> None:
@@ -24,7 +24,7 @@ def offer_first_routes(run: Run, initial: Routes | None) -> None:
         best.offer(initial if _serves_all(problem, initial) else first_routes(problem, initial))
     tree = problem.tree
     if tree is not None:
-        from mlp.search.smith import smith_routes
+        from mlp.search.tree.smith import smith_routes
 
         best.offer(smith_routes(problem))
     if best.routes is None or (tree is None and initial is not None):

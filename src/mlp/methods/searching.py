@@ -54,7 +54,7 @@ def searching(run: Run, stream: int, best: Best) -> Task:
     work = math.inf if run.timed else default_work(problem)
     seed = run.seed * (_MAX_SEARCHES + 1) + stream
     if problem.tree is not None and stream == 0:
-        from mlp.search.subtrees import subtree_task
+        from mlp.search.tree.subtrees import subtree_task
 
         yield from limited(subtree_task(problem, best, seed), work)
     yield from limited(search_task(problem, best, seed, progress_of(run, work)), work)

@@ -14,7 +14,7 @@ from _minlatency.arrays import Floats, Ints, as_ints
 from _minlatency.jit import borrowing_kernel
 from mlp.core.problem import Routes
 from mlp.regret.rides import Rides
-from mlp.search.kicks import DICE_MODULUS, Dice, draw
+from mlp.search.local.kicks import DICE_MODULUS, Dice, draw
 
 _WAITING = -1
 _MOST_STRINGS = 4

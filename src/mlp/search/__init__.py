@@ -1,1 +1,5 @@
-"""Better routes: first routes and local search."""
+"""Good routes, without a guarantee.
+
+The ways in are `construct.first_routes`, `iterated.search_task` and, on trees,
+`tree.smith.smith_routes` and `tree.subtrees.subtree_task`.
+"""

@@ -1,4 +1,4 @@
-"""The local search as a task: on one table where that is affordable, else through windows."""
+"""The local search as a task: on one table where that is affordable, else through regions."""
 
 from collections.abc import Callable
 
@@ -7,8 +7,8 @@ import numpy as np
 from mlp.core.problem import Problem
 from mlp.core.tasks import SLICE_WORK, Best, Task
 from mlp.search.population import population_task
+from mlp.search.regions import region_task
 from mlp.search.sizes import MAX_TABLE_SITES, affords_table
-from mlp.search.windows import window_task
 
 _EARLY_SLICE_SHARE = 0.02  # Of the work so far: the first gains are reported at once.
 # Default work by number of stops, interpolated on logarithmic scales.
@@ -38,7 +38,7 @@ def search_task(
     if affords_table(problem) and len(vehicles) <= MAX_TABLE_SITES // 4:
         task = population_task(problem, best, vehicles, generator, progress)
     else:
-        task = window_task(problem, best, generator)
+        task = region_task(problem, best, generator)
     for work in task:
         unreported += work
         done += work

@@ -15,8 +15,8 @@ import numpy as np
 from _minlatency.arrays import Bools, Ints
 from mlp.core.problem import Problem
 from mlp.core.tasks import Best, Task
-from mlp.search.annealing import Annealer
-from mlp.search.subproblem import whole_problem
+from mlp.search.local.annealing import Annealer
+from mlp.search.local.subproblem import whole_problem
 
 _FIRST_KICKS = 3  # For each stop, on the given routes.
 _EPOCH_KICKS = 25  # For each stop, in the first epoch.

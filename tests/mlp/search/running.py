@@ -7,7 +7,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 from mlp.core.tasks import Best
-from mlp.search.construction import first_routes
+from mlp.search.construct.first_routes import first_routes
 from mlp.search.iterated import search_task
 from tests.brute_force import Case, shortest_paths
 from tests.cases import SMALL, cases

@@ -14,7 +14,7 @@ from mlp.core.tasks import Best, Task, in_slices
 from mlp.exact.beam.passes import Program, beam_pass, widths
 from mlp.exact.beam.states import Layer
 from mlp.exact.beam.tree_moves import expand_on_tree, tree_moves
-from mlp.search.smith import smith_routes
+from mlp.search.tree.smith import smith_routes
 from mlp.trees.skeleton import vehicle_skeleton
 
 MAX_NODES = 3000  # Of the skeleton. Beyond, even the narrowest pass takes too long.

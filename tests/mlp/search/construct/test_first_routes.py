@@ -10,9 +10,10 @@ import mlp
 from mlp.core import pricing
 from mlp.core.tasks import InfeasibleError
 from mlp.model.dispatch import Dispatch
-from mlp.search import construction, forbidden_legs
-from mlp.search.construction import first_routes
-from mlp.search.greedy import greedy_by_boxes, greedy_by_rows
+from mlp.search.construct import first_routes as construction
+from mlp.search.construct import forbidden_legs
+from mlp.search.construct.first_routes import first_routes
+from mlp.search.construct.greedy import greedy_by_boxes, greedy_by_rows
 from tests import brute_force
 from tests.cases import cases, dispatch_of
 from tests.mlp.search.running import shuffled_routes, sparse_cases

@@ -13,7 +13,7 @@ import numpy as np
 
 from _minlatency.arrays import Ints
 from _minlatency.jit import inlined
-from mlp.search.moves import (
+from mlp.search.local.moves import (
     FLIP_EARLY,
     FLIP_LATE,
     IN_PLACE,
@@ -24,8 +24,8 @@ from mlp.search.moves import (
     price_adjacent,
     price_reversal,
 )
-from mlp.search.neighbours import AFTER, BEFORE, LISTED, Neighbours, distance
-from mlp.search.stretches import Layout, Tour, at, route_end, route_start
+from mlp.search.local.neighbours import AFTER, BEFORE, LISTED, Neighbours, distance
+from mlp.search.local.stretches import Layout, Tour, at, route_end, route_start
 
 _LONGEST_TRADED = 2  # Stops in a stretch that moves to another route, unless it is a whole tail.
 _NO_SHAPE = -1

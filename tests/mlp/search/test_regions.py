@@ -5,7 +5,7 @@ from hypothesis import given
 import mlp
 from mlp.core import pricing
 from mlp.model.dispatch import Dispatch
-from mlp.search.windows import window_task
+from mlp.search.regions import region_task
 from tests import brute_force
 from tests.cases import dispatch_of
 from tests.mlp.search.running import cases_with_routes, searched, spend, started
@@ -14,11 +14,11 @@ SIDE = 55
 
 
 @given(cases_with_routes())
-def test_windows_offer_truly_priced_routes_that_are_no_worse(case_with_routes):
+def test_regions_offer_truly_priced_routes_that_are_no_worse(case_with_routes):
     case, routes = case_with_routes
     dispatch = dispatch_of(case)
     best = started(dispatch.problem(), routes)
-    spend(window_task(best.problem, best, np.random.default_rng(0)), 0.005)
+    spend(region_task(best.problem, best, np.random.default_rng(0)), 0.005)
     assert best.objective == brute_force.latency(case, dispatch.labelled(best.routes))
     assert best.objective <= pricing.objective(best.problem, routes)
 

@@ -20,9 +20,9 @@ from mlp.core.problem import Problem, Routes
 from mlp.core.tasks import InfeasibleError
 from mlp.networks.matrix import MatrixNetwork
 from mlp.networks.sparse import sparse_graph
-from mlp.search.annealing import Annealer
-from mlp.search.dead_ends import arrange_by_district
-from mlp.search.subproblem import whole_problem
+from mlp.search.construct.dead_ends import arrange_by_district
+from mlp.search.local.annealing import Annealer
+from mlp.search.local.subproblem import whole_problem
 
 _MAX_BACKTRACKED_STOPS = 60
 _MAX_STATES = 300_000  # Enough to exhaust 15 stops with one vehicle.

@@ -7,11 +7,11 @@ import numpy as np
 
 from _minlatency.arrays import Bools, Ints, Numbers
 from _minlatency.jit import borrowing_kernel, inlined
-from mlp.search.kicks import Dice, draw, draw_exponential, is_sound, random_move
-from mlp.search.moves import Move, apply, copy_places, price
-from mlp.search.neighbours import Neighbours
-from mlp.search.scan import Finding, best_move
-from mlp.search.stretches import Layout, Tour, refresh, route_end
+from mlp.search.local.kicks import Dice, draw, draw_exponential, is_sound, random_move
+from mlp.search.local.moves import Move, apply, copy_places, price
+from mlp.search.local.neighbours import Neighbours
+from mlp.search.local.scan import Finding, best_move
+from mlp.search.local.stretches import Layout, Tour, refresh, route_end
 
 # Work units for each move priced, each scan or kick, and each place rewritten. A move also shifts
 # the sums after it, which costs about as much as rewriting a third of the tour.

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from _minlatency.arrays import Ints
 from _minlatency.jit import inlined
-from mlp.search.moves import FLIP_EARLY, FLIP_LATE, Move, is_tied
-from mlp.search.neighbours import LISTED, Neighbours
-from mlp.search.scan import stops_beyond, trade
-from mlp.search.stretches import Layout, Tour, at
+from mlp.search.local.moves import FLIP_EARLY, FLIP_LATE, Move, is_tied
+from mlp.search.local.neighbours import LISTED, Neighbours
+from mlp.search.local.scan import stops_beyond, trade
+from mlp.search.local.stretches import Layout, Tour, at
 
 DICE_MODULUS = 2**31 - 1  # Park and Miller's generator, whose products fit in 64 bits.
 _DICE_MULTIPLIER = 48271

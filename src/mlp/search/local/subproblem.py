@@ -11,7 +11,7 @@ import numpy as np
 
 from _minlatency.arrays import Bools, Floats, Ints, as_ints
 from mlp.core.problem import Problem, Routes
-from mlp.search.stretches import Layout
+from mlp.search.local.stretches import Layout
 
 
 @dataclass(frozen=True)

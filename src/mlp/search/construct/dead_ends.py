@@ -16,7 +16,7 @@ from mlp.core.problem import Problem, Routes
 from mlp.core.tasks import InfeasibleError
 from mlp.networks.graph import GraphNetwork
 from mlp.networks.sparse import sparse_graph
-from mlp.search.greedy import split_by_vehicle
+from mlp.search.construct.greedy import split_by_vehicle
 
 
 def arrange_by_district(problem: Problem, routes: Routes) -> Routes:

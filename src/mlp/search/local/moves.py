@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from _minlatency.arrays import Ints
 from _minlatency.jit import inlined
-from mlp.search.stretches import (
+from mlp.search.local.stretches import (
     Layout,
     Stretch,
     Tour,

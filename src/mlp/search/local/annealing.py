@@ -6,10 +6,10 @@ import numpy as np
 
 from _minlatency.arrays import Ints
 from mlp.core.tasks import SLICE_WORK, Task
-from mlp.search.kicks import DICE_MODULUS, Dice
-from mlp.search.neighbours import AFTER, BEFORE, LISTED, list_neighbours, new_neighbours
-from mlp.search.stretches import Layout, new_tour, refresh
-from mlp.search.walk import STATUS, Walk, iterate
+from mlp.search.local.kicks import DICE_MODULUS, Dice
+from mlp.search.local.neighbours import AFTER, BEFORE, LISTED, list_neighbours, new_neighbours
+from mlp.search.local.stretches import Layout, new_tour, refresh
+from mlp.search.local.walk import STATUS, Walk, iterate
 
 _CALL_WORK, _LIST_WORK = 4e-5, 1e-9  # For each slice, and each stop considered for a list entry.
 _RELATIVE_TOLERANCE = 1e-13

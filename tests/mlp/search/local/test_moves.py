@@ -8,11 +8,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from mlp.search import moves
-from mlp.search.kicks import is_sound
-from mlp.search.moves import FLIP_EARLY, FLIP_LATE, IN_PLACE, Move
-from mlp.search.stretches import new_tour, refresh
-from mlp.search.subproblem import Subproblem, course_of
+from mlp.search.local import moves
+from mlp.search.local.kicks import is_sound
+from mlp.search.local.moves import FLIP_EARLY, FLIP_LATE, IN_PLACE, Move
+from mlp.search.local.stretches import new_tour, refresh
+from mlp.search.local.subproblem import Subproblem, course_of
 from tests import brute_force
 from tests.cases import dispatch_of
 from tests.mlp.search.running import cases_with_routes

@@ -8,7 +8,7 @@ from _minlatency.arrays import Ints, as_floats, as_ints
 from mlp.core.problem import Problem, Routes
 from mlp.networks.graph import GraphNetwork
 from mlp.networks.sparse import sparse_graph
-from mlp.search.smith import smith_routes
+from mlp.search.tree.smith import smith_routes
 
 
 def spanning_tree_routes(problem: Problem, network: GraphNetwork) -> Routes:

@@ -9,7 +9,7 @@ from mlp.core import pricing
 from mlp.core.problem import Problem, Routes
 from mlp.networks.graph import GraphNetwork
 from mlp.networks.points import PointNetwork
-from mlp.search.greedy import greedy_by_boxes, greedy_by_rows, split_by_vehicle
+from mlp.search.construct.greedy import greedy_by_boxes, greedy_by_rows, split_by_vehicle
 from mlp.search.sizes import affords_table
 
 
@@ -39,7 +39,7 @@ def first_routes(problem: Problem, partial: Routes | None = None) -> Routes:
 def _fresh_routes(problem: Problem) -> Routes:
     network = problem.network
     if isinstance(network, GraphNetwork) and not affords_table(problem):
-        from mlp.search.spanning import spanning_tree_routes
+        from mlp.search.construct.spanning import spanning_tree_routes
 
         return spanning_tree_routes(problem, network)
     if affords_table(problem):
@@ -60,10 +60,10 @@ def _made_feasible(problem: Problem, routes: Routes) -> Routes:
     if (affords_table(problem) or not is_graph) and pricing.objective(problem, routes) < math.inf:
         return routes
     if is_graph:
-        from mlp.search.dead_ends import arrange_by_district
+        from mlp.search.construct.dead_ends import arrange_by_district
 
         return arrange_by_district(problem, routes)
-    from mlp.search.forbidden_legs import avoid_forbidden_legs
+    from mlp.search.construct.forbidden_legs import avoid_forbidden_legs
 
     return avoid_forbidden_legs(problem, routes)
 

@@ -7,8 +7,8 @@ import numpy as np
 from _minlatency.arrays import Bools, Floats, Ints, as_floats
 from _minlatency.jit import borrowing_kernel
 from mlp.core.tasks import Steps
-from mlp.search.smith import depth_first
-from mlp.search.subtree_trips import Trips, sweep_work
+from mlp.search.tree.smith import depth_first
+from mlp.search.tree.trips import Trips, sweep_work
 
 _NEAR_ANCESTORS = 2  # New trips are tried from this many nodes above a trip's own fork.
 

@@ -12,9 +12,9 @@ import numpy as np
 from _minlatency.arrays import Ints
 from mlp.core.problem import Problem
 from mlp.core.tasks import Best, Steps, Task, in_slices
-from mlp.search.smith import depth_first, smith_routes
-from mlp.search.subtree_moves import drop_nested, find_moves, no_moves, rearranged
-from mlp.search.subtree_trips import Trips, served_order, sweep_work, unfold, walk_latency
+from mlp.search.tree.moves import drop_nested, find_moves, no_moves, rearranged
+from mlp.search.tree.smith import depth_first, smith_routes
+from mlp.search.tree.trips import Trips, served_order, sweep_work, unfold, walk_latency
 from mlp.trees.skeleton import Skeleton, vehicle_skeleton
 
 _LEAST_GAIN = 1e-7  # A pass that gains a smaller share of the latency counts as fruitless.

@@ -7,7 +7,7 @@ import numpy as np
 
 from _minlatency.arrays import Floats, Ints
 from _minlatency.jit import borrowing_kernel, inlined
-from mlp.search.stretches import Layout, at
+from mlp.search.local.stretches import Layout, at
 
 LISTED = 8
 _NEAREST = 4

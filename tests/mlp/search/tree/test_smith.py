@@ -8,8 +8,8 @@ from hypothesis import given
 import mlp
 from mlp.core import pricing
 from mlp.model.dispatch import Dispatch
-from mlp.search import smith
-from mlp.search.smith import smith_routes
+from mlp.search.tree import smith
+from mlp.search.tree.smith import smith_routes
 from tests import brute_force
 from tests.cases import FLOATS, at_most, cases, dispatch_of
 

@@ -1,6 +1,6 @@
-"""Search a large problem through windows: small subproblems in which the rest stays in blocks.
+"""Search a large problem through regions: small subproblems in which the rest stays in blocks.
 
-A *fine* window frees the stops around one stop, whichever vehicles serve them and whenever. A
+A *fine* region frees the stops around one stop, whichever vehicles serve them and whenever. A
 *coarse* one cuts a long run of route at its longest legs, and so reorders whole neighbourhoods.
 """
 
@@ -12,26 +12,26 @@ import numpy as np
 from _minlatency.arrays import Bools, Ints
 from mlp.core.problem import Problem, Routes
 from mlp.core.tasks import SLICE_WORK, Best, Task
-from mlp.search.annealing import Annealer
-from mlp.search.subproblem import Course, Subproblem
+from mlp.search.local.annealing import Annealer
+from mlp.search.local.subproblem import Course, Subproblem
 from mlp.search.vicinity import vicinity_of
 
-_FINE_STOPS = 300  # Or the square root of 2 × the stops, since a window also costs O(n) once.
+_FINE_STOPS = 300  # Or the square root of 2 × the stops, since a region also costs O(n) once.
 _FIRST_KICKS, _SWEEP_GROWTH, _MOST_KICKS = 0.5, 2.5, 60  # For each free stop, sweep by sweep.
 _COARSE_CUTS, _COARSE_KICKS = 120, 1000
 _COARSE_NOISE = 0.25  # A leg's claim to be cut is its length × a random share to this power.
 _COOLING = 0.1
-_STOP_WORK, _VEHICLE_WORK = 4e-8, 1e-4  # For each in the courses that a window touches.
+_STOP_WORK, _VEHICLE_WORK = 4e-8, 1e-4  # For each in the courses that a region touches.
 _COPY_WORK = 5e-7  # For each route offered.
-_OTHER_VEHICLES = 2  # Drawn at random into each window, so that idle ones get their chance.
+_OTHER_VEHICLES = 2  # Drawn at random into each region, so that idle ones get their chance.
 _COARSE_VEHICLES = 16
-_MEMORY = 0.8  # How much of a kind's record remains after each of its windows.
-_LEAST_SHARE = 0.1  # Of the windows, for the kind that gains less.
+_MEMORY = 0.8  # How much of a kind's record remains after each of its regions.
+_LEAST_SHARE = 0.1  # Of the regions, for the kind that gains less.
 
 _Cuts = dict[int, Bools]  # For some vehicles, the stops before which the course is cut.
 
 
-class _Windows:
+class _Regions:
     """The courses under improvement."""
 
     def __init__(self, problem: Problem, generator: np.random.Generator) -> None:
@@ -113,42 +113,42 @@ class _Windows:
         courses = [self.courses[vehicle] for vehicle in cuts]
         for begins in cuts.values():
             begins[:1] = True
-        window = Subproblem(self.problem, courses, list(cuts.values()))
+        region = Subproblem(self.problem, courses, list(cuts.values()))
         work = sum(_STOP_WORK * len(course.sites) + _VEHICLE_WORK for course in courses)
         yield work
-        distances = yield from self.vicinity.table(window.site)
-        annealer = Annealer(window.layout(distances), self.generator)
+        distances = yield from self.vicinity.table(region.site)
+        annealer = Annealer(region.layout(distances), self.generator)
         yield from annealer.prepare()
-        annealer.load(window.order)
+        annealer.load(region.order)
         before = annealer.best_latency
         wide = not (self.problem.network.symmetric and self.vicinity.complete)
         yield from annealer.anneal(kicks, temperature, _COOLING * temperature, wide=wide)
         if annealer.best_latency < before:
-            self._store(window.courses_of(annealer.best, self.vicinity.legs))
-            yield work + self.vicinity.leg_work * len(window.site)
+            self._store(region.courses_of(annealer.best, self.vicinity.legs))
+            yield work + self.vicinity.leg_work * len(region.site)
 
 
-def window_task(problem: Problem, best: Best, generator: np.random.Generator) -> Task:
-    """Improve `best` for ever, mostly by the kind of window that has lately gained more."""
-    windows = _Windows(problem, generator)
-    kinds = [windows.fine, windows.coarse] if windows.vicinity.complete else [windows.fine]
+def region_task(problem: Problem, best: Best, generator: np.random.Generator) -> Task:
+    """Improve `best` for ever, mostly by the kind of region that has lately gained more."""
+    regions = _Regions(problem, generator)
+    kinds = [regions.fine, regions.coarse] if regions.vicinity.complete else [regions.fine]
     gains, works = np.zeros(len(kinds)), np.zeros(len(kinds))
     known = np.inf  # The latency in `best` when we last looked.
     while True:
         assert best.routes is not None
-        if best.objective < min(known, windows.latency.sum() or np.inf):
+        if best.objective < min(known, regions.latency.sum() or np.inf):
             known = best.objective
-            yield from windows.adopt(best.routes)
+            yield from regions.adopt(best.routes)
         kind = int(np.argmax(gains / works) if works.all() else np.argmin(works))
         if generator.random() < 2 * _LEAST_SHARE:
             kind = int(generator.integers(len(kinds)))
-        before = float(windows.latency.sum())
+        before = float(regions.latency.sum())
         work = yield from _summed(kinds[kind]())
-        after = float(windows.latency.sum())
+        after = float(regions.latency.sum())
         gains[kind] = _MEMORY * gains[kind] + before - after
         works[kind] = _MEMORY * works[kind] + work
         if after < before:
-            best.offer(windows.routes, after)
+            best.offer(regions.routes, after)
             yield _COPY_WORK * problem.vehicle_count
 
 

@@ -12,9 +12,10 @@ from mlp.bounds.quick.expanding import expanding_search_bound
 from mlp.core import pricing
 from mlp.exact.beam.on_tree import beam_task
 from mlp.model.dispatch import Dispatch
-from mlp.search import subtree_trips, subtrees
-from mlp.search.smith import depth_first, smith_routes
-from mlp.search.subtrees import subtree_task
+from mlp.search.tree import subtrees
+from mlp.search.tree import trips as subtree_trips
+from mlp.search.tree.smith import depth_first, smith_routes
+from mlp.search.tree.subtrees import subtree_task
 from mlp.trees.skeleton import vehicle_skeleton
 from tests import brute_force
 from tests.cases import FLOATS, at_most, cases, dispatch_of

@@ -1,0 +1,1 @@
+"""The compiled local search on a table of distances."""

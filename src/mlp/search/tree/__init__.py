@@ -1,0 +1,1 @@
+"""First routes and local search on trees of any size."""
