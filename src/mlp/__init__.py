@@ -4,8 +4,9 @@ Public means listed in `__all__` here, or in that of `mlp.theory`, `mlp.orientee
 `mlp.regret`. Each name is imported when it is first used, so ``import mlp`` is instant.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from _minlatency.lazy import lazy_getattr
 
 if TYPE_CHECKING:
     from mlp import orienteering, regret, theory
@@ -54,36 +55,30 @@ __all__ = [
     "theory",
 ]
 
-_SUBPACKAGES = ("orienteering", "regret", "theory")
-_NAMES_BY_MODULE = {
-    "approximations": ("archer_blasiak", "post_swamy"),
-    "comparison": ("Comparison", "compare"),
-    "concatenations": ("Concatenation", "concatenation"),
-    "envelopes": ("Corner", "Envelope", "bsearch", "envelope"),
-    "errors": ("InputError", "InputWarning"),
-    "instance": ("Instance",),
-    "io.reading": ("read",),
-    "io.solutions": ("read_solution",),
-    "methods.run": ("Progress",),
-    "plot": ("plot_rho", "plot_service"),
-    "solution": ("Solution",),
-    "solver": ("latency", "solve"),
-    "sweeps": ("SweepError", "solve_many"),
-    "vehicle": ("Vehicle",),
+_NAMES_BY_MODULE: dict[str, list[str]] = {
+    "mlp.approximations": ["archer_blasiak", "post_swamy"],
+    "mlp.batch": ["SweepError", "solve_many"],
+    "mlp.comparison": ["Comparison", "compare"],
+    "mlp.concatenations": ["Concatenation", "concatenation"],
+    "mlp.envelopes": ["Corner", "Envelope", "bsearch", "envelope"],
+    "mlp.errors": ["InputError", "InputWarning"],
+    "mlp.instance": ["Instance"],
+    "mlp.io.instances.reading": ["read"],
+    "mlp.io.solutions.files": ["read_solution"],
+    "mlp.methods.run": ["Progress"],
+    "mlp.orienteering": [],
+    "mlp.regret": [],
+    "mlp.show.plot": ["plot_rho", "plot_service"],
+    "mlp.solution": ["Solution"],
+    "mlp.solver": ["latency", "solve"],
+    "mlp.theory": [],
+    "mlp.vehicle": ["Vehicle"],
 }
 
 __version__ = "0.1.0"
 
 if not TYPE_CHECKING:  # Type checkers see the imports above, and so still catch a wrong name.
-
-    def __getattr__(name: str) -> Any:
-        if name in _SUBPACKAGES:
-            return import_module(f"mlp.{name}")
-        for module, names in _NAMES_BY_MODULE.items():
-            if name in names:
-                globals()[name] = getattr(import_module(f"mlp.{module}"), name)
-                return globals()[name]
-        raise AttributeError(f"module 'mlp' has no attribute {name!r}")
+    __getattr__ = lazy_getattr(__name__, _NAMES_BY_MODULE)
 
 
 def __dir__() -> list[str]:

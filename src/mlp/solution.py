@@ -6,11 +6,13 @@ from functools import cached_property
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
-from _minlatency.rounding import OPTIMALITY_GAP
+from _minlatency.arrays import Ints
 from mlp.core.pricing import Schedule
 from mlp.core.problem import Routes
 from mlp.instance import Instance
 from mlp.model.dispatch import Dispatch
+from mlp.show.result import BaseResult, Facts
+from mlp.show.text import route_facts, route_text
 from mlp.vehicle import Vehicle
 
 if TYPE_CHECKING:
@@ -18,7 +20,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Solution:
+class Solution(BaseResult):
     """Routes with a certificate of their quality.
 
     Attributes
@@ -38,6 +40,8 @@ class Solution:
     notes
         What was skipped, and why.
     """
+
+    _value_name = "latency"
 
     _dispatch: Dispatch
     _sites: Routes
@@ -74,18 +78,6 @@ class Solution:
         return served
 
     @property
-    def gap(self) -> float:
-        """(objective − lower_bound) / objective; 0 if the objective is 0."""
-        return relative_gap(self.objective, self.lower_bound)
-
-    @property
-    def optimal(self) -> bool:
-        """Whether the bound proves the routes optimal (with floats: to a gap of 10⁻⁹)."""
-        if isinstance(self.objective, int):
-            return self.lower_bound >= self.objective
-        return self.gap <= OPTIMALITY_GAP
-
-    @property
     def instance(self) -> Instance:
         """The instance that was solved."""
         return self._dispatch.instance
@@ -102,15 +94,7 @@ class Solution:
 
     def walks(self) -> list[list[Hashable]]:
         """Return every node that each vehicle passes, its way home included if closed."""
-        dispatch, area = self._dispatch, self._dispatch.area
-        visited = [dispatch.route_nodes(vehicle, r) for vehicle, r in enumerate(self._sites)]
-        return [area.labels.take(area.network.walk(nodes)) for nodes in visited]
-
-    def summary(self) -> str:
-        """Return the figures and the routes as a few lines of text. Long routes are abridged."""
-        from mlp.show.text import summarise
-
-        return summarise(self)
+        return self._walks()
 
     def to_dict(self) -> dict[str, Any]:
         """Return the fields by name, ready for JSON, with `format_version` and `times` as pairs."""
@@ -133,21 +117,24 @@ class Solution:
     def _with(self, **fields: Any) -> "Solution":
         return replace(self, **fields)
 
-    def __repr__(self) -> str:
-        return (
-            f"<Solution: latency {self.latency:.10g}, lower bound {self.lower_bound:.10g},"
-            f" gap {self.gap:.2%}, method {self.method!r}>"
-        )
+    def _paths(self) -> list[Ints]:
+        return [self._dispatch.route_nodes(*numbered) for numbered in enumerate(self._sites)]
+
+    def _figures(self) -> Facts:
+        remarks = " (closed)" if self.closed else "", f" ({self.bound_method})"
+        figures = zip(super()._figures(), remarks, strict=True)
+        return [(name, value + remark) for (name, value), remark in figures]
+
+    def _details(self) -> Facts:
+        facts = [("note", note) for note in self.notes]
+        if dropped := self.instance.dropped:
+            facts.append(("dropped", route_text(dropped, ", ")))
+        return facts + route_facts(self.routes)
 
     def _repr_html_(self) -> str:
         from mlp.show.notebook import solution_html
 
         return solution_html(self)
-
-
-def relative_gap(objective: float, lower_bound: float) -> float:
-    """Return the share of `objective` that the bound does not account for."""
-    return max(0.0, (objective - lower_bound) / objective) if objective else 0.0
 
 
 def priced(dispatch: Dispatch, routes: Routes, **fields: Any) -> Solution:

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from mlp.core.driver import Clock, Driver
 from mlp.core.tasks import Best
 from mlp.model.dispatch import Dispatch
-from mlp.solution import Solution, priced, relative_gap
+from mlp.show.result import relative_gap
+from mlp.solution import Solution, priced
 
 _BOUND_EXCESS = 1e-9  # A bound further above a route's latency is a fault, not rounding.
 

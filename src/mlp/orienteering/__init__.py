@@ -3,33 +3,29 @@
 Each name is imported when it is first used, as in `mlp`.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from _minlatency.lazy import lazy_getattr
 
 if TYPE_CHECKING:
     from mlp.orienteering.budgeted_trees import budgeted_tree
     from mlp.orienteering.results import Result, TreeResult
     from mlp.orienteering.solver import solve
     from mlp.orienteering.strolls.k_strolls import k_stroll
-    from mlp.orienteering.strolls.results import Stroll
+    from mlp.rooted_paths.stroll import Stroll
 
 __all__ = ["Result", "Stroll", "TreeResult", "budgeted_tree", "k_stroll", "solve"]
 
-_MODULE_OF = {
-    "Result": "results",
-    "Stroll": "strolls.results",
-    "TreeResult": "results",
-    "budgeted_tree": "budgeted_trees",
-    "k_stroll": "strolls.k_strolls",
-    "solve": "solver",
+_NAMES_BY_MODULE = {
+    "mlp.orienteering.budgeted_trees": ["budgeted_tree"],
+    "mlp.orienteering.results": ["Result", "TreeResult"],
+    "mlp.orienteering.solver": ["solve"],
+    "mlp.orienteering.strolls.k_strolls": ["k_stroll"],
+    "mlp.rooted_paths.stroll": ["Stroll"],
 }
 
 if not TYPE_CHECKING:
-
-    def __getattr__(name: str) -> Any:
-        if name not in _MODULE_OF:
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(import_module(f"{__name__}.{_MODULE_OF[name]}"), name)
+    __getattr__ = lazy_getattr(__name__, _NAMES_BY_MODULE)
 
 
 def __dir__() -> list[str]:

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from _minlatency.arrays import Bools, Floats, Ints, Numbers, as_floats
-from _minlatency.rounding import EXACT_FLOAT_LIMIT, rounding_margin
+from _minlatency.rounding import EXACT_FLOAT_LIMIT, lowered, rounding_margin
 from mlp.errors import InputError, NotApplicableError
 from mlp.instance import Instance
 from mlp.model.dispatch import Dispatch
@@ -155,6 +155,15 @@ class Posed:
         """Return the time that a route takes, service included."""
         nodes = self.sites.node[route]
         return self.time(nodes[:-1], nodes[1:], np.unique(route))
+
+    def time_bound(self, bound: float) -> float:
+        """Turn a bound on the sum of the legs into one on the time, with the end's service."""
+        service = self.sites.service[self.end].item() if self.end else 0
+        if self.whole:
+            return max(0, math.ceil(bound)) + int(service)
+        return max(
+            0.0, lowered(float(bound / self.instance._speed + service), len(self.sites.node))
+        )
 
     def within_budget(self, length: float) -> float:
         """Report as the budget itself a float sum that passes it by a rounding error."""

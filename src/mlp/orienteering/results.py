@@ -3,23 +3,24 @@
 import math
 from collections.abc import Hashable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import numpy as np
 
 from _minlatency.arrays import Ints
 from _minlatency.rounding import EXACT_FLOAT_LIMIT, OPTIMALITY_GAP
 from mlp.instance import Instance
-from mlp.show.text import figure, label_text, ratio_text, route_text
+from mlp.show.result import BaseResult, Facts
+from mlp.show.text import figure, label_text, route_text
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-FORMAT_VERSION = 1
 _EPSILON = 1e-7  # The papers' ε: what margins for rounding may add to a ratio.
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class _Collection:
+class _Collection(BaseResult):
     """What routes and trees have in common."""
+
+    _value_name, _bound_name = "reward", "upper_bound"
 
     instance: Instance
     reward: float
@@ -31,44 +32,15 @@ class _Collection:
     runtime: float
     stop_reason: str
 
-    @property
-    def gap(self) -> float:
-        """(upper_bound − reward) / upper_bound; 0 if the bound is 0."""
-        return (self.upper_bound - self.reward) / self.upper_bound if self.upper_bound else 0.0
+    def _bracket(self) -> tuple[float, float]:
+        return self.upper_bound, self.reward
 
-    @property
-    def optimal(self) -> bool:
-        """Whether the bound proves the reward optimal (with floats: to a gap of 10⁻⁹)."""
-        return is_optimal(self.reward, self.upper_bound)
-
-    def _fields(self) -> dict[str, Any]:
-        names = ["reward", "length", "upper_bound", "gap", "optimal", "guarantee", "method"]
-        names += ["budget", "runtime", "stop_reason"]
-        return {"format_version": FORMAT_VERSION} | {name: getattr(self, name) for name in names}
-
-    def _summary(self, limit: str, *more: tuple[str, str]) -> str:
-        facts = [
-            ("reward", figure(self.reward)),
-            ("upper bound", figure(self.upper_bound)),
-            ("gap", "0 (proved optimal)" if self.optimal else f"{self.gap:.3%}"),
-            ("guarantee", ratio_text(self.guarantee)),
-            ("length", f"{figure(self.length)} ({limit})"),
-            ("method", f"{self.method}, {self.runtime:.2f} s, {self.stop_reason}"),
-            *more,
-        ]
-        return "\n".join(f"{name:<12} {value}" for name, value in facts)
-
-    def _plot(self, walks: list[list[Hashable]], ax: "Axes | None") -> "Axes":
-        from mlp.show.plot import plot_paths
-
-        return plot_paths(self.instance, walks, ax, title=self._headline())
+    def _tolerance(self) -> float:
+        exact = isinstance(self.reward, int) and self.reward < EXACT_FLOAT_LIMIT
+        return 0 if exact else OPTIMALITY_GAP * self.upper_bound
 
     def _headline(self) -> str:
-        reward, bound, length = map(figure, (self.reward, self.upper_bound, self.length))
-        return f"reward {reward}, upper bound {bound}, length {length}"
-
-    def __repr__(self) -> str:
-        return f"<{type(self).__name__}: {self._headline()}, method {self.method!r}>"
+        return f"{super()._headline()}, length {figure(self.length)}"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -92,8 +64,10 @@ class Result(_Collection):
     runtime
         Wall seconds, less any time spent compiling.
     stop_reason
-        ``optimal``, ``finished``, ``time_limit`` or ``interrupted``.
+        ``optimal``, ``finished``, ``time_limit``, ``callback`` or ``interrupted``.
     """
+
+    _json_names = "reward", "length", "budget", "max_regret", "route"
 
     route: list[Hashable]
     max_regret: float | None
@@ -101,24 +75,14 @@ class Result(_Collection):
 
     def walk(self) -> list[Hashable]:
         """Return every node that the route passes."""
-        area = self.instance._area
-        return area.labels.take(area.network.walk(self._nodes))
+        return self._walks()[0]
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the fields by name, ready for JSON, with `format_version`."""
-        from mlp.io.text.label_text import to_json
+    def _paths(self) -> list[Ints]:
+        return [self._nodes]
 
-        route = [to_json(label) for label in self.route]
-        return self._fields() | {"max_regret": self.max_regret, "route": route}
-
-    def summary(self) -> str:
-        """Return the figures and the route as a few lines of text. A long route is abridged."""
+    def _details(self) -> Facts:
         limit = f"max_regret {self.max_regret}" if self.budget is None else f"budget {self.budget}"
-        return self._summary(limit, ("route", route_text(self.route)))
-
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the route, and in grey the stops that it leaves out. Needs the extra ``plot``."""
-        return self._plot([self.instance._area.labels.take(self._nodes)], ax)
+        return [("length", f"{figure(self.length)} ({limit})"), ("route", route_text(self.route))]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -132,6 +96,8 @@ class TreeResult(_Collection):
     edges
         Pairs (parent, child) in the same order. On a graph they are its own edges.
     """
+
+    _json_names = "reward", "length", "budget", "nodes", "edges"
 
     nodes: list[Hashable]
     edges: list[tuple[Hashable, Hashable]]
@@ -150,22 +116,13 @@ class TreeResult(_Collection):
                 path.pop()
         return walk
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the fields by name, ready for JSON, with `format_version`."""
-        from mlp.io.text.label_text import to_json
+    def _paths(self) -> list[Ints]:
+        return [np.array([self.instance._area.labels.find(node) for node in self.walk()])]
 
-        edges = [[to_json(parent), to_json(child)] for parent, child in self.edges]
-        return self._fields() | {"nodes": [to_json(node) for node in self.nodes], "edges": edges}
-
-    def summary(self) -> str:
-        """Return the figures and the edges as a few lines of text. A long list is abridged."""
+    def _details(self) -> Facts:
         edges = [f"{label_text(parent)}-{label_text(child)}" for parent, child in self.edges]
         listed = route_text(edges, ", ") or f"none (only {label_text(self.nodes[0])})"
-        return self._summary(f"budget {self.budget}", ("edges", listed))
-
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the tree, and in grey the stops that it leaves out. Needs the extra ``plot``."""
-        return self._plot([self.walk()], ax)
+        return [("length", f"{figure(self.length)} (budget {self.budget})"), ("edges", listed)]
 
 
 def is_optimal(reward: float, upper_bound: float) -> bool:

@@ -13,7 +13,6 @@ from mlp.orienteering.model import Question
 from mlp.orienteering.posing import Posed
 from mlp.orienteering.search.state import new_field
 from mlp.orienteering.strolls.k_strolls import find_route, pose_path
-from mlp.orienteering.strolls.results import time_bound
 from mlp.orienteering.strolls.shortening import Shortest
 from mlp.orienteering.trees import unfold
 from mlp.regret.results import RegretPath
@@ -65,7 +64,7 @@ def min_regret_path(
 
     length, direct = posed.length(route), posed.length(np.array([0, last]))
     regret = length - direct
-    lower_bound = min(regret, time_bound(posed, search.lower_bound) - direct)
+    lower_bound = min(regret, posed.time_bound(search.lower_bound) - direct)
     metric = question.surely_metric
     proven = metric and question.symmetric
     return RegretPath(

@@ -2,10 +2,6 @@
 
 import math
 from collections.abc import Hashable, Sequence
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from mlp.solution import Solution
 
 _LONGEST_ROUTE = 400  # Stops shown in full; of a longer route, its two ends.
 _END_STOPS = 20
@@ -35,6 +31,11 @@ def route_text(route: Sequence[Hashable], separator: str = " -> ") -> str:
     return separator.join(map(label_text, route))
 
 
+def route_facts(routes: Sequence[Sequence[Hashable]]) -> list[tuple[str, str]]:
+    """Return a numbered line of a summary for each route."""
+    return [(f"route {number}", route_text(route)) for number, route in enumerate(routes, 1)]
+
+
 def table_text(rows: Sequence[Sequence[str]]) -> str:
     """Align the first column to the left and the others to the right."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
@@ -42,20 +43,3 @@ def table_text(rows: Sequence[Sequence[str]]) -> str:
         "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows
     ]
     return "\n".join(lines)
-
-
-def summarise(solution: "Solution") -> str:
-    """Return the figures of a solution, what was skipped or dropped, and its routes."""
-    facts = [
-        ("latency", figure(solution.latency) + (" (closed)" if solution.closed else "")),
-        ("lower bound", f"{figure(solution.lower_bound)} ({solution.bound_method})"),
-        ("gap", "0 (proved optimal)" if solution.optimal else f"{solution.gap:.3%}"),
-        ("guarantee", ratio_text(solution.guarantee)),
-        ("method", f"{solution.method}, {solution.runtime:.2f} s, {solution.stop_reason}"),
-        *(("note", note) for note in solution.notes),
-    ]
-    if dropped := solution.instance.dropped:
-        facts.append(("dropped", route_text(dropped, ", ")))
-    for number, route in enumerate(solution.routes, 1):
-        facts.append((f"route {number}", route_text(route)))
-    return "\n".join(f"{name:<12} {value}" for name, value in facts)

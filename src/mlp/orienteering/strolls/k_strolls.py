@@ -17,8 +17,8 @@ from mlp.orienteering.model import Question
 from mlp.orienteering.posing import Posed, pose
 from mlp.orienteering.search.state import new_field
 from mlp.orienteering.strolls.k_trees import KStroll
-from mlp.orienteering.strolls.results import Stroll, time_bound
 from mlp.orienteering.strolls.shortening import Shortest
+from mlp.rooted_paths.stroll import Stroll
 
 RATIO = 4
 MAX_STOPS = 3_000
@@ -70,7 +70,7 @@ def k_stroll(
     search = KStroll(question, new_field(question), max(0, k - (2 if question.end else 1)))
     route, stop_reason = find_route(posed, search, _steps(search, question, generator), clock)
     length = posed.length(route)
-    lower_bound = min(length, time_bound(posed, search.lower_bound))
+    lower_bound = min(length, posed.time_bound(search.lower_bound))
     return Stroll(
         instance=instance,
         route=posed.labels(route),
