@@ -6,12 +6,11 @@ Kernels compile on their first call, are cached on disk and release the GIL.
 import functools
 import hashlib
 import logging
-import sys
+import re
 import threading
 import time
 from collections.abc import Callable
 from pathlib import Path
-from types import FunctionType
 from typing import Any, ParamSpec, TypeVar, cast
 
 import numba
@@ -21,12 +20,13 @@ from numba.extending import register_jitable
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
+_SOURCES = Path(__file__).parents[1]
+# The module and any names of an import from one of our packages; the linter bans relative imports.
+_IMPORT = re.compile(
+    r"\n *(?:from|import) ((?:_minlatency|iterpca|mlp|treedp)\b\S*)(?: import (\([^)]*|.*))?"
+)
+
 _kernel_modules: set[str] = set()
-
-
-def kernel(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-    """Compile `function` with numba on its first call."""
-    return _compile(function)
 
 
 def borrowing_kernel(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
@@ -34,22 +34,11 @@ def borrowing_kernel(function: Callable[Arguments, Result]) -> Callable[Argument
 
     It counts no references, so it compiles sooner and passes arrays to helpers for free.
     """
-    return _compile(function, _nrt=False)
-
-
-def inlined(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-    """Compile `function` into the kernels that call it; it stays plain Python elsewhere."""
-    vars(function)["inlined"] = True
-    register_jitable(_nrt=False, forceinline=True, error_model="numpy")(function)
-    return function
-
-
-def _compile(function: Callable[Arguments, Result], **options: Any) -> Callable[Arguments, Result]:
     _kernel_modules.add(function.__module__)
     # numba names a cache entry after the function and checks that function's file alone. With the
-    # digest in the name, a change to a callee in another file cannot leave stale machine code.
-    function.__qualname__ += "_" + _source_digest(function.__module__)
-    options.update(nogil=True, error_model="numpy", no_cfunc_wrapper=True)
+    # digest in the name, a change to a callee or constant elsewhere cannot leave stale code.
+    function.__qualname__ += "_" + source_digest(function.__code__.co_filename)
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
     try:
         compiled = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # No directory is writable: compile anew in each process.
@@ -57,24 +46,31 @@ def _compile(function: Callable[Arguments, Result], **options: Any) -> Callable[
     return cast("Callable[Arguments, Result]", compiled)
 
 
+def inlined(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Compile `function` into the kernels that call it; it stays plain Python elsewhere."""
+    register_jitable(_nrt=False, forceinline=True, error_model="numpy")(function)
+    return function
+
+
 @functools.cache
-def _source_digest(module_name: str) -> str:
-    """Hash a module's source, and that of the modules whose kernels or named tuples it imports."""
-    module = sys.modules[module_name]
-    digest = hashlib.sha256(Path(str(module.__file__)).read_bytes())
-    providers = {value.__module__ for value in vars(module).values() if _is_compiled_in(value)}
-    for provider in sorted(providers - {module_name}):
-        digest.update(_source_digest(provider).encode())
-    return digest.hexdigest()[:8]
+def source_digest(file: str) -> str:
+    """Hash a source file and every module of ours that it imports, directly or through others."""
+    files = [Path(file)]
+    for reached in files:
+        files += [imported for imported in _read(reached)[1] if imported not in files]
+    return hashlib.sha256(b"".join(_read(reached)[0] for reached in files)).hexdigest()[:8]
 
 
-def _is_compiled_in(value: object) -> bool:
-    """Tell whether `value` is a kernel, an inlined function or a named tuple's class."""
-    if isinstance(value, type):
-        return issubclass(value, tuple)
-    if isinstance(value, FunctionType):
-        return hasattr(value, "inlined")
-    return hasattr(type(value), "nopython_signatures")
+@functools.cache
+def _read(file: Path) -> tuple[bytes, list[Path]]:
+    """Return a file's hash, and the files of ours that it imports. Parsing it would be slower."""
+    source = file.read_bytes()
+    modules = []
+    for module, names in _IMPORT.findall(source.decode()):
+        modules += [module, *(f"{module}.{name}" for name in re.findall(r"\b[a-z_]\w*", names))]
+    stems = [_SOURCES / module.replace(".", "/") for module in dict.fromkeys(modules)]
+    candidates = [path for stem in stems for path in (Path(f"{stem}.py"), stem / "__init__.py")]
+    return hashlib.sha256(source).digest(), [path for path in candidates if path.is_file()]
 
 
 class _CompileWatch(event.Listener):  # type: ignore[misc]
