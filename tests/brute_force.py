@@ -16,6 +16,8 @@ class Case:
     closed: bool = False
     edges: list | None = None  # (u, v, length), if the input is a graph.
     directed: bool = False
+    ends: list | None = None  # Where each vehicle goes last; the way counts only if closed.
+    release: dict = field(default_factory=dict)  # No service begins before this.
 
 
 def shortest_paths(size, edges, directed=False):
@@ -33,11 +35,12 @@ def route_latency(case, vehicle, order):
     start, time = case.fleet[vehicle]
     here, total = start, 0
     for stop in order:
-        time += case.distance[here][stop] + case.service[stop]
+        time = max(time + case.distance[here][stop], case.release.get(stop, 0)) + case.service[stop]
         total += case.weight[stop] * time if time < math.inf else math.inf
         here = stop
-    if case.closed and order:
-        total += time + case.distance[here][start]
+    if order and (case.closed or case.ends):
+        time += case.distance[here][case.ends[vehicle] if case.ends else start]
+        total += time if case.closed or time == math.inf else 0
     return total
 
 
@@ -54,7 +57,7 @@ def optimum(case):
     known = {}
 
     def best_order(vehicle, share):
-        key = case.fleet[vehicle], share
+        key = case.fleet[vehicle], case.ends and case.ends[vehicle], share
         if key not in known:
             known[key] = min(route_latency(case, vehicle, order) for order in permutations(share))
         return known[key]

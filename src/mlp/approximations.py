@@ -7,6 +7,7 @@ from mlp.core.driver import Clock
 from mlp.envelopes import Envelope
 from mlp.errors import InputError, check_choice
 from mlp.instance import Instance
+from mlp.methods import catalogue
 from mlp.methods.approximating import approximate, archer_blasiak_method, post_swamy_method
 from mlp.methods.run import Run
 from mlp.model.dispatch import Dispatch
@@ -48,6 +49,7 @@ def archer_blasiak(
         raise InputError(
             "Archer and Blasiak's algorithm needs an envelope of strolls, not of trees"
         )
+    catalogue.archer_blasiak.require(run.problem)
     algorithm = ArcherBlasiak(run.problem, envelope._oracle, variant, seed, envelope._search)
     return carry_out(run, "archer-blasiak", partial(approximate, algorithm=algorithm))
 

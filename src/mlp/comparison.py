@@ -1,13 +1,17 @@
 """Run several methods on one instance."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from mlp.errors import InputError, NotApplicableError, check_choice
 from mlp.instance import Instance
+from mlp.methods import catalogue
+from mlp.methods.opening import quickest_program
+from mlp.methods.run import Run
+from mlp.methods.selection import Job, Role
 from mlp.model.dispatch import Dispatch
+from mlp.model.numbers import start_clock
 from mlp.show.text import figure, ratio_text, table_text
 from mlp.solution import Solution
 from mlp.solver import METHODS, solve
@@ -83,19 +87,17 @@ def compare(
 
 
 def _check_fits(method: str, instance: Instance, options: dict[str, Any]) -> None:
-    from mlp.approx.doubled_trees import post_swamy_work
-    from mlp.methods.opening import dynamic_program
-    from mlp.methods.oracles import planned_program
-
+    """Refuse a method whose work, as the catalogue estimates it, does not fit the time."""
     dispatch = Dispatch(instance, options["vehicles"], options.get("closed", False))
     dispatch.check_reachable()
-    problem, limit = dispatch.problem(), options.get("time_limit")
-    if not isinstance(limit, int | float) or limit == math.inf:
-        if method == "exact" and dynamic_program(problem)[0] > _QUICK_PROOF_WORK:
+    run = Run(dispatch, start_clock(options.get("time_limit")))
+    if run.clock.limit is None:
+        if method == "exact" and quickest_program(run).work > _QUICK_PROOF_WORK:
             raise NotApplicableError(
                 "a proof may take long; give a time limit, or list it in methods"
             )
-    elif method == "archer-blasiak" and problem.vehicle_count == 1 and problem.one_start:
-        planned_program(dispatch, problem, "stroll", max(limit, 1))
-    elif method == "post-swamy" and (work := post_swamy_work(problem)) > max(limit, 1):
-        raise NotApplicableError(f"it would take about {work:.2g} s, past the time limit")
+        return
+    most_work = max(run.clock.limit, 1)
+    for algorithm in catalogue.candidates(Role.APPROXIMATION, run):
+        if algorithm.name == f'"{method}"' and algorithm.plan(Job(run, most_work)).work > most_work:
+            raise NotApplicableError("it does not fit the time limit or the memory")

@@ -154,6 +154,7 @@ def envelope(
     if tolerance is not None:
         tolerance = to_number(tolerance, "tolerance")
     dispatch = Dispatch(instance)
+    dispatch.require_plain_stops("an envelope")
     dispatch.check_reachable()
     problem = dispatch.problem()
     chosen: Oracle
@@ -199,6 +200,7 @@ def bsearch(instance: Instance, coverage: float) -> list[tuple[float, Corner]]:
     that is a tree, the exact program.
     """
     dispatch = Dispatch(instance)
+    dispatch.require_plain_stops("an envelope")
     dispatch.check_reachable()
     problem, coverage = dispatch.problem(), to_number(coverage, "coverage")
     if coverage > problem.total_weight and not np.isclose(coverage, problem.total_weight, 1e-12, 0):

@@ -60,22 +60,30 @@ def test_one_seed_gives_one_answer_whatever_the_threads(vehicles):
     instance = scattered(70)
     one, two = (mlp.solve(instance, vehicles=vehicles, seed=3, threads=count) for count in (1, 2))
     assert (one.routes, one.lower_bound) == (two.routes, two.lower_bound)
-    assert one.guarantee == pytest.approx(3.5911 * min(vehicles, 2), abs=1e-3)
+    assert one.guarantee == pytest.approx(1 if one.optimal else 3.5911 * min(vehicles, 2), abs=1e-3)
     assert one.latency <= mlp.post_swamy(instance, vehicles=vehicles).latency
 
 
 def test_directed_input_and_own_starts_get_a_bound_but_no_guarantee():
-    one_way = mlp.Instance.from_matrix(np.random.default_rng(0).integers(1, 99, (30, 30)))
-    for solution in mlp.solve(one_way), mlp.solve(scattered(30), vehicles=[0, 5]):
+    one_way = mlp.Instance.from_matrix(np.random.default_rng(0).integers(1, 9999, (120, 120)))
+    for solution in mlp.solve(one_way), mlp.solve(scattered(200), vehicles=[0, 5]):
         assert solution.guarantee is None
+        assert any(note.startswith("ruled out by") for note in solution.notes)
         assert solution.gap < 0.2
 
 
 def test_auto_uses_strolls_on_a_meshed_network():
     mesh = mlp.Instance.from_graph(
-        nx.grid_2d_graph(3, 12), (1, 5), weight=None, node_weight=range(36)
+        nx.grid_2d_graph(3, 60), (1, 5), weight=None, node_weight=range(180)
     )
     assert mlp.solve(mesh).guarantee == pytest.approx(3.034, abs=1e-3)
+
+
+@pytest.mark.parametrize("options", [{}, {"vehicles": 2}, {"vehicles": [0, 5]}])
+def test_an_optimum_that_auto_proves_has_guarantee_1(options):
+    solution = mlp.solve(scattered(30), time_limit=60, **options)
+    assert (solution.optimal, solution.guarantee, solution.notes) == (True, 1, ())
+    assert solution.objective == solution.latency
 
 
 def test_a_gap_that_is_met_stops_the_run():

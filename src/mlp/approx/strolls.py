@@ -62,6 +62,12 @@ class Stage:
         return float((weight[sites] * times[positions]).sum() + still_waiting * times[-1])
 
 
+def archer_blasiak_work(oracle: Oracle) -> float:
+    """Count a typical envelope, and the passes over the strolls."""
+    count = len(oracle.stops)
+    return TYPICAL_CALLS * oracle.work(count) + ROUTE_WORK_PER_STOP * count
+
+
 class ArcherBlasiak:
     """One of the paper's variants, on the envelope of a stroll oracle."""
 
@@ -81,9 +87,8 @@ class ArcherBlasiak:
         self._search = oracle.search() if search is None else search
 
     def estimated_work(self) -> float:
-        """Count a typical envelope, and the passes over the strolls."""
-        count = len(self._oracle.stops)
-        return TYPICAL_CALLS * self._oracle.work(count) + ROUTE_WORK_PER_STOP * count
+        """Return the work with this oracle."""
+        return archer_blasiak_work(self._oracle)
 
     def refine(self) -> Task:
         """Find the lower stroll envelope."""

@@ -8,7 +8,10 @@ A `Value` is a feature that is a number for each stop or vehicle. Its entry in `
 seal and stored solutions.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+
+from mlp.errors import NotApplicableError
 
 
 @dataclass(frozen=True)
@@ -31,13 +34,26 @@ class Value(Feature):
 
 WEIGHT = Value("weights", "node_weight", "weight", default=1)
 SERVICE = Value("service times", "service_time", "service time", 0, True, default_relaxes=True)
-AVAILABLE = Value("late vehicles", "available", "time available", 0, True, default_relaxes=True)
+AVAILABLE = Value(
+    "vehicles that leave after time 0", "available", "time available", 0, True, default_relaxes=True
+)
 
 STOP_VALUES = [WEIGHT, SERVICE]
 VEHICLE_VALUES = [AVAILABLE]
 
-FLEET = Feature("several vehicles")
-OWN_STARTS = Feature("several starts")
-DIRECTED = Feature("distances that differ by direction")
+FLEET = Feature("more than one vehicle")
+OWN_STARTS = Feature("vehicles that do not leave the same start")
+DIRECTED = Feature("directed distances, which are not the same both ways")
 CLOSED = Feature("closed routes")  # Each vehicle returns to its start, and the return counts.
 ENDS = Feature("other ends than those of closed routes")
+
+
+def describe(features: Iterable[Feature]) -> str:
+    """Name the features in a message."""
+    return " or ".join(sorted(feature.description for feature in features))
+
+
+def refuse_features(features: Iterable[Feature], name: str, advice: str = '; use "auto"') -> None:
+    """Refuse the features, if there are any, on behalf of the algorithm called `name`."""
+    if described := describe(features):
+        raise NotApplicableError(f"{name} does not take {described}{advice}")

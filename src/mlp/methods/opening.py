@@ -1,51 +1,49 @@
 """The first steps that "auto", "exact" and "local-search" share."""
 
-from collections.abc import Callable
-
-from mlp.bounds.quick.bound import quick_bound
-from mlp.core.problem import Problem, Routes
-from mlp.core.tasks import Best, Task
-from mlp.exact.paths import path_task, path_work
-from mlp.exact.subsets import subset_task, subset_work
+from mlp.core.features import refuse_features
+from mlp.core.problem import Routes
+from mlp.core.tasks import Best
+from mlp.methods.catalogue import candidates, greedy_construction
 from mlp.methods.run import Run
-from mlp.search.construct.first_routes import first_routes
-
-
-def open_run(run: Run, initial: Routes | None) -> None:
-    """Find first routes and a first bound, in near-linear time."""
-    offer_first_routes(run, initial)
-    run.best.certify(*quick_bound(run.problem))
+from mlp.methods.selection import NO_PLAN, Job, Plan, Role
 
 
 def offer_first_routes(run: Run, initial: Routes | None) -> None:
     """Start from the better of the user's routes, completed, and our own."""
-    problem, best = run.problem, run.best
-    if initial is not None:
-        best.offer(initial if _serves_all(problem, initial) else first_routes(problem, initial))
-    tree = problem.tree
-    if tree is not None:
-        from mlp.search.tree.smith import smith_routes
-
-        best.offer(smith_routes(problem))
-    if best.routes is None or (tree is None and initial is not None):
-        best.offer(first_routes(problem))
-
-
-def _serves_all(problem: Problem, routes: Routes) -> bool:
-    return sum(map(len, routes)) == problem.stop_count
+    constructions = list(candidates(Role.FIRST_ROUTES, run))
+    if not constructions:
+        refuse_features(greedy_construction.lacks(run.problem), "the search", advice="")
+    if initial is not None and sum(map(len, initial)) == run.problem.stop_count:
+        run.best.offer(initial)
+    elif initial is not None:
+        _finish(constructions[-1].plan(Job(run, initial=initial)), run.best)
+    for construction in constructions:
+        _finish(construction.plan(Job(run)), run.best)
+        if run.best.routes is not None:
+            return
 
 
-def dynamic_program(problem: Problem) -> tuple[float, Callable[[Problem, Best], Task]]:
-    """Return the work of the quicker exact program (inf if neither applies), and its task."""
-    programs = [(subset_work(problem), subset_task), (path_work(problem), path_task)]
-    return min(programs, key=lambda program: program[0])
+def certify_quickly(run: Run, best: Best) -> None:
+    """Find a first bound, in near-linear time."""
+    for bound in candidates(Role.QUICK_BOUND, run):
+        _finish(bound.plan(Job(run)), best)
+
+
+def _finish(plan: Plan, best: Best) -> None:
+    for _ in plan.task(best):
+        pass
+
+
+def quickest_program(run: Run) -> Plan:
+    """Return the dynamic program of least work, which is inf if none applies."""
+    plans = [program.plan(Job(run)) for program in candidates(Role.PROGRAM, run)]
+    return min(plans, key=lambda plan: plan.work, default=NO_PLAN)
 
 
 def solve_if_instant(run: Run, most_work: float) -> bool:
-    """Run an exact program if it takes at most `most_work`; tell whether the run is over."""
-    work, task = dynamic_program(run.problem)
-    if work > most_work:
+    """Run a dynamic program if it takes at most `most_work`; tell whether the run is over."""
+    program = quickest_program(run)
+    if program.work > most_work:
         return False
-    run.ratio = 1.0
-    run.drive(task(run.problem, run.best))
+    run.drive(program.task(run.best))
     return run.should_stop() and run.best.routes is not None

@@ -4,12 +4,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from mlp.core.driver import Clock, Driver
+from mlp.core.features import Feature, describe
 from mlp.core.tasks import Best
+from mlp.errors import InputError
 from mlp.model.dispatch import Dispatch
 from mlp.show.result import relative_gap
 from mlp.solution import Solution, priced
 
-_BOUND_EXCESS = 1e-9  # A bound further above a route's latency is a fault, not rounding.
+_BOUND_EXCESS = 1e-9  # A bound further above the routes' objective is a fault, not rounding.
 
 
 @dataclass(frozen=True)
@@ -54,8 +56,10 @@ class Run(Driver[Progress]):
         self.dispatch, self.seed, self.threads = dispatch, seed, threads
         self.problem = dispatch.problem()
         self.best = Best(self.problem)
-        self.ratio: float | None = None  # Becomes the guarantee if the result bears it out.
+        self.ratios: list[float] = []  # The guarantee is the least that the result bears out.
         self.notes: list[str] = []
+        self.skipped: list[str] = []  # Further notes, of interest only while a gap is left.
+        self.ruled_out: dict[str, frozenset[Feature]] = {}  # By the algorithm's name.
 
     @property
     def solved(self) -> bool:
@@ -74,21 +78,35 @@ class Run(Driver[Progress]):
     def solution(self, method: str) -> Solution:
         """Price the best routes from the instance, and claim only what the bound bears out."""
         if self.best.routes is None:
-            raise KeyboardInterrupt  # Nothing else stops a run before it has routes.
+            if self.stop_reason == "interrupted":
+                raise KeyboardInterrupt  # There is no best result so far.
+            raise InputError("no feasible routes were found, though some may exist")
         routes_only = priced(self.dispatch, self.best.routes)
-        latency, bound = routes_only.latency, self.dispatch.bound(self.best.lower_bound)
-        if bound > latency * (1 + _BOUND_EXCESS):
-            raise AssertionError(f"the {self.best.bound_name} bound {bound} exceeds {latency}")
-        bounded = routes_only._with(lower_bound=min(bound, latency))
+        objective, bound = routes_only.objective, self.dispatch.bound(self.best.lower_bound)
+        if bound > objective * (1 + _BOUND_EXCESS):
+            raise AssertionError(f"the {self.best.bound_name} bound {bound} exceeds {objective}")
+        bounded = routes_only._with(lower_bound=min(bound, objective))
         if self.stop_reason == "optimal" and not bounded.optimal:
             self.notes.append("integers past 2^53 are proved optimal only to within 1e-9")
-        holds = self.ratio is not None and (bounded.optimal or latency <= self.ratio * bound)
+        if not (bounded.optimal or self.solved):
+            self.notes += [*dict.fromkeys(self.skipped), *self._why_ruled_out()]
+        held = [ratio for ratio in self.ratios if bounded.optimal or objective <= ratio * bound]
         reason = "finished" if self.stop_reason in (None, "optimal") else self.stop_reason
         return bounded._with(
-            guarantee=self.ratio if holds else None,
+            guarantee=min(held, default=None),
             method=method,
             runtime=self.clock.elapsed,
             stop_reason="optimal" if bounded.optimal else reason,
             bound_method=self.best.bound_name,
             notes=tuple(self.notes),
         )
+
+    def _why_ruled_out(self) -> list[str]:
+        """Return a note for each set of features that ruled algorithms out."""
+        names: dict[frozenset[Feature], list[str]] = {}
+        for name, features in sorted(self.ruled_out.items()):
+            names.setdefault(features, []).append(name)
+        return [
+            f"ruled out by {describe(features)}: {', '.join(ruled_out)}"
+            for features, ruled_out in names.items()
+        ]

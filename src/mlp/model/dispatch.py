@@ -9,7 +9,15 @@ import numpy as np
 from _minlatency.arrays import Ints, Numbers, as_floats, as_ints
 from _minlatency.rounding import lowered
 from mlp.core import pricing
-from mlp.core.features import AVAILABLE, VEHICLE_VALUES, Value
+from mlp.core.features import (
+    AVAILABLE,
+    DIRECTED,
+    SERVICE,
+    VEHICLE_VALUES,
+    WEIGHT,
+    Value,
+    refuse_features,
+)
 from mlp.core.problem import NOWHERE, Problem, Routes
 from mlp.core.sizes import MAX_INTEGER_SUM
 from mlp.errors import InputError, listing
@@ -72,6 +80,11 @@ class Dispatch:
             return_weight=float(self.closed),
             integral=self.scale.exact_in_floats,
         )
+
+    def require_plain_stops(self, name: str) -> None:
+        """Refuse values of stops other than weights and service times, on behalf of `name`."""
+        others = self.problem().features - {WEIGHT, SERVICE, DIRECTED}
+        refuse_features(others, name, advice="; only mlp.solve does")
 
     def bound(self, in_lengths: float) -> float:
         """Return a lower bound on the problem's latency in the user's units."""
