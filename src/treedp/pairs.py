@@ -14,13 +14,14 @@ import numpy as np
 import numpy.typing as npt
 
 from _minlatency.arrays import Bools, Ints
-from _minlatency.jit import borrowing_kernel
+from _minlatency.jit import borrowing_kernel, inlined
 from treedp.merge_tree import MASK_BITS
 from treedp.states import MAX_SCOPE, StateSet, partition_rows, partitions
 
 PackedPairs = npt.NDArray[np.uint32]
 
 _LABELS = 2 * MAX_SCOPE + 1  # Unused, the left side's blocks, then the right side's.
+_SIDES = 2
 _CACHED_OVERLAPS = 2048  # Many shapes of merge have one overlap.
 
 
@@ -41,7 +42,7 @@ class _Side(NamedTuple):
     begin: Ints  # Each group is the states begin … end − 1.
     end: Ints
     kept_odd: Ints  # For each state, its odd nodes that stay in scope, a bit each.
-    lost_odd: Ints  # Its odd nodes that leave, and one more bit if it holds the end already.
+    lost_odd: Ints  # Bit 0 (left) or 1 (right): it holds the end. Above: its odd nodes that leave.
 
 
 class _Merge(NamedTuple):
@@ -82,14 +83,14 @@ def list_pairs(
     )
     sides = _spread(left, overlap, 0, kind), _spread(right, overlap, 1, kind)
     cursor = np.zeros(len(partitions(nodes)) << merge.parity_bits, np.int64)
-    _place_pairs(*sides, merge, cursor, np.empty(0, np.uint32))
+    _write_pairs(*sides, merge, cursor, np.empty(0, np.uint32))
 
     (states,) = cursor.nonzero()
     first = np.zeros(len(states) + 1, np.int64)
     cursor[states].cumsum(out=first[1:])
     cursor[states] = first[:-1]
     pairs = np.empty(first[-1], np.uint32)
-    _place_pairs(*sides, merge, cursor, pairs)
+    _write_pairs(*sides, merge, cursor, pairs)
     merged = StateSet(nodes, states << (nodes - merge.parity_bits), left.rooted or right.rooted)
     return merged, PairList(first, pairs, merge.shift)
 
@@ -115,7 +116,7 @@ def _spread(table: StateSet, overlap: int, side: int, kind: str) -> _Side:
 @functools.lru_cache(_CACHED_OVERLAPS)
 def _scopes(overlap: int) -> Bools:
     """Mark the left, the right and the merged scope, in rows over the nodes of their union."""
-    masks = (overlap >> np.arange(3 * MASK_BITS) & 1).reshape(3, MASK_BITS) == 1
+    masks = _digits(np.array([overlap]), 3 * MASK_BITS).reshape(3, MASK_BITS) == 1
     return np.ascontiguousarray(masks[:, masks.any(axis=0)])
 
 
@@ -125,10 +126,16 @@ def _translations(overlap: int, side: int) -> tuple[Ints, Ints, Ints]:
     left, right, kept = _scopes(overlap)
     scope = right if side else left
     nodes = int(np.count_nonzero(scope))
-    odd_nodes = np.arange(1 << nodes)[:, None] >> np.arange(nodes) & 1
-    holds_end = odd_nodes.sum(axis=1) & 1
-    lost_odd = (odd_nodes @ _bits(~kept)[scope]) << 2 | holds_end << side
+    odd_nodes = _digits(np.arange(1 << nodes), nodes)  # [parity mask, node]
+    holds_end = odd_nodes.sum(axis=1) % 2  # Odd nodes come in pairs: one more was forgotten.
+    leaving = odd_nodes @ _bits(~kept)[scope]
+    lost_odd = leaving << _SIDES | holds_end << side
     return _bits(left & right)[scope], odd_nodes @ _bits(kept)[scope], lost_odd
+
+
+def _digits(numbers: Ints, count: int) -> Ints:
+    """Return a row for each number: its `count` lowest binary digits, the lowest first."""
+    return (numbers[:, None] >> np.arange(count)) & 1
 
 
 def _bits(marked: Bools) -> Ints:
@@ -137,8 +144,14 @@ def _bits(marked: Bools) -> Ints:
     return bits
 
 
+@inlined
+def _has_more_bits(mask: int, allowed: int) -> bool:
+    """Tell whether more than `allowed` bits, 0 or 1, are set. x & (x − 1) drops the lowest."""
+    return mask & (mask - allowed) != 0
+
+
 @borrowing_kernel
-def _place_pairs(
+def _write_pairs(
     left: _Side, right: _Side, merge: _Merge, cursor: Ints, pairs: PackedPairs
 ) -> None:
     """Advance each merged state's cursor past its pairs, writing them unless `pairs` is empty."""
@@ -155,10 +168,11 @@ def _place_pairs(
                 continue
             for i in range(left.begin[left_group], left.end[left_group]):
                 for j in range(right.begin[right_group], right.end[right_group]):
-                    ends = left.lost_odd[i] ^ right.lost_odd[j]
-                    if ends & (ends - merge.ends_allowed):  # Subtracting 1 clears the lowest bit.
+                    ends = left.lost_odd[i] ^ right.lost_odd[j]  # Parities add mod 2.
+                    if _has_more_bits(ends, merge.ends_allowed):
                         continue
-                    state = row << merge.parity_bits | (left.kept_odd[i] ^ right.kept_odd[j])
+                    odd = left.kept_odd[i] ^ right.kept_odd[j]
+                    state = row << merge.parity_bits | odd
                     if len(pairs):
                         pairs[cursor[state]] = j << merge.shift | i
                     cursor[state] += 1

@@ -32,23 +32,14 @@ def index_ancestors(parent: Ints, depth: Floats) -> Ancestors:
 
 
 @borrowing_kernel
-def common_ancestor(ancestors: Ancestors, one: int, other: int) -> int:
+def _common_ancestor(ancestors: Ancestors, one: int, other: int) -> int:
     """Return the lowest place above, or at, both places."""
     if one == other:
         return one
     first, last = min(one, other) + 1, max(one, other)
     k = ancestors.level[last - first + 1]
-    return int(
-        min(ancestors.least_parent[k, first], ancestors.least_parent[k, last + 1 - (1 << k)])
-    )
-
-
-@borrowing_kernel
-def tree_distance(ancestors: Ancestors, one: int, other: int) -> float:
-    """Return the length of the path between two places."""
-    depth = ancestors.depth
-    fork = depth[common_ancestor(ancestors, one, other)]
-    return float((depth[one] - fork) + (depth[other] - fork))
+    least = ancestors.least_parent
+    return int(min(least[k, first], least[k, last + 1 - (1 << k)]))
 
 
 def tree_legs(ancestors: Ancestors, sources: Ints, targets: Ints) -> Floats:
@@ -71,8 +62,10 @@ def depth_errors(tree: RootedTree) -> Floats:
 
 @borrowing_kernel
 def _fill_legs(ancestors: Ancestors, sources: Ints, targets: Ints, lengths: Floats) -> None:
+    depth = ancestors.depth
     for leg in range(len(sources)):
-        lengths[leg] = tree_distance(ancestors, sources[leg], targets[leg])
+        fork = depth[_common_ancestor(ancestors, sources[leg], targets[leg])]
+        lengths[leg] = (depth[sources[leg]] - fork) + (depth[targets[leg]] - fork)
 
 
 def tree_walk(parent: Ints, places: Ints) -> Ints:

@@ -18,6 +18,7 @@ class Network(ABC):
     integer_typed: bool  # The lengths came as integers, or are rounded to integers.
     whole: bool  # Every finite distance is a whole number, whatever its type.
     is_metric = False  # The triangle inequality is known to hold, up to float rounding.
+    complete = False  # Every leg is known to exist.
     edges_per_leg = 0  # The most edges whose lengths add up to one distance; 0 for direct travel.
 
     @abstractmethod
@@ -29,16 +30,16 @@ class Network(ABC):
         """Return a new array of the distances from every source (row) to every target."""
 
     @abstractmethod
-    def horizon(self, leg_count: int) -> float:
-        """Bound the length of a sensible route of `leg_count` legs."""
-
-    @abstractmethod
     def longest(self) -> tuple[int, int, float]:
         """Return the ends and length of the longest edge or leg, to name it in a message."""
 
     @abstractmethod
     def content(self) -> tuple[str, list[npt.ArrayLike]]:
         """Return the kind of network and the numbers that define it. Stored seals rest on them."""
+
+    def horizon(self, leg_count: int) -> float:
+        """Bound the length of a sensible route of `leg_count` legs."""
+        return leg_count * float(self.longest()[2])
 
     def table_work(self, size: int) -> float:
         """Estimate the work units of a square table of this many nodes."""

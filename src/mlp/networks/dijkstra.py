@@ -10,6 +10,7 @@ import numpy as np
 
 from _minlatency.arrays import Bools, Floats, Ints, Numbers
 from _minlatency.jit import borrowing_kernel
+from mlp.networks.heap import Heap, heap_drop_least, heap_push
 
 
 class Adjacency(NamedTuple):
@@ -27,8 +28,7 @@ class Workspace(NamedTuple):
     previous: Ints
     stamp: Ints  # The number of the last search that reached each node.
     wanted: Bools  # The targets of the current search.
-    heap_key: Numbers
-    heap_node: Ints
+    heap: Heap
     searches: Ints  # One entry: the number of the current search.
 
 
@@ -40,39 +40,9 @@ def new_workspace(graph: Adjacency) -> Workspace:
         previous=np.empty(size, np.int64),
         stamp=np.zeros(size, np.int64),
         wanted=np.zeros(size, bool),
-        heap_key=np.zeros(entries, graph.length.dtype),
-        heap_node=np.empty(entries, np.int64),
+        heap=Heap(np.zeros(entries, graph.length.dtype), np.empty(entries, np.int64)),
         searches=np.zeros(1, np.int64),
     )
-
-
-@borrowing_kernel
-def heap_push(space: Workspace, size: int, key: float, node: int) -> None:
-    """Add an entry to a heap that has `size` entries."""
-    keys, nodes = space.heap_key, space.heap_node
-    hole = size
-    while hole and keys[(hole - 1) >> 1] > key:
-        above = (hole - 1) >> 1
-        keys[hole], nodes[hole] = keys[above], nodes[above]
-        hole = above
-    keys[hole], nodes[hole] = key, node
-
-
-@borrowing_kernel
-def heap_drop_least(space: Workspace, size: int) -> None:
-    """Remove the top of a heap that is left with `size` entries."""
-    keys, nodes = space.heap_key, space.heap_node
-    key, node = keys[size], nodes[size]
-    hole = 0
-    while 2 * hole + 1 < size:
-        child = 2 * hole + 1
-        if child + 1 < size and keys[child + 1] < keys[child]:
-            child += 1
-        if keys[child] >= key:
-            break
-        keys[hole], nodes[hole] = keys[child], nodes[child]
-        hole = child
-    keys[hole], nodes[hole] = key, node
 
 
 @borrowing_kernel
@@ -81,12 +51,12 @@ def search(graph: Adjacency, space: Workspace, source: int, wanted_count: int) -
     space.searches[0] += 1
     stamp = space.searches[0]
     space.stamp[source], space.distance[source], space.previous[source] = stamp, 0, -1
-    space.heap_key[0], space.heap_node[0] = 0, source
+    space.heap.key[0], space.heap.item[0] = 0, source
     size = 1
     while size:
-        distance, node = space.heap_key[0], space.heap_node[0]
+        distance, node = space.heap.key[0], space.heap.item[0]
         size -= 1
-        heap_drop_least(space, size)
+        heap_drop_least(space.heap, size)
         if distance > space.distance[node]:
             continue
         wanted_count -= space.wanted[node]
@@ -96,7 +66,7 @@ def search(graph: Adjacency, space: Workspace, source: int, wanted_count: int) -
             head, farther = graph.head[arc], distance + graph.length[arc]
             if space.stamp[head] != stamp or farther < space.distance[head]:
                 space.stamp[head], space.distance[head], space.previous[head] = stamp, farther, node
-                heap_push(space, size, farther, head)
+                heap_push(space.heap, size, farther, head)
                 size += 1
 
 
@@ -113,6 +83,11 @@ def fill_legs(
         lengths[leg] = space.distance[target] if space.stamp[target] == space.searches[0] else -1
 
 
+def distances_found(space: Workspace, targets: Ints) -> Floats:
+    """Return the last search's distances: exact if settled, inf if not reached, else too long."""
+    return np.where(space.stamp[targets] == space.searches[0], space.distance[targets], np.inf)
+
+
 def distance_table(graph: Adjacency, sources: Ints, targets: Ints) -> Floats:
     """Return the distances from every source to every target, and keep no others."""
     space = new_workspace(graph)
@@ -121,8 +96,7 @@ def distance_table(graph: Adjacency, sources: Ints, targets: Ints) -> Floats:
     table = np.empty((len(sources), len(targets)))
     for row, source in enumerate(sources.tolist()):
         search(graph, space, source, wanted_count)
-        reached = space.stamp[targets] == space.searches[0]
-        table[row] = np.where(reached, space.distance[targets], np.inf)
+        table[row] = distances_found(space, targets)
     return table
 
 

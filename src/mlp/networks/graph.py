@@ -15,7 +15,7 @@ from mlp.networks.sparse import sparse_graph
 from treedp.rooted import CycleEdge, RootedTree, root_tree
 
 _FEW_NODES = 3000  # Up to here, even a full search for every leg is quick.
-_WORK_PER_SETTLED = 2.5e-8
+_WORK_PER_ARC = 2.5e-8
 
 
 class GraphNetwork(Network):
@@ -100,8 +100,8 @@ class GraphNetwork(Network):
         return "graph", [[self.size, int(self.symmetric)], self.sources, self.targets, self.lengths]
 
     def table_work(self, size: int) -> float:
-        """Each search may have to settle every node."""
-        return size * _WORK_PER_SETTLED * (self.size + len(self.lengths))
+        """Each search may have to scan every arc."""
+        return size * _WORK_PER_ARC * len(self.lengths) * (1 + self.symmetric)
 
     def horizon(self, leg_count: int) -> float:
         """An undirected graph is toured within twice its length; a directed one, leg by leg."""

@@ -21,12 +21,13 @@ _MEAN_EARTH_RADIUS_M = 6_371_008.8
 class PointNetwork(Network):
     """One row of `points` per node, under one of this module's metrics and roundings."""
 
+    symmetric = complete = True
+
     def __init__(self, points: Floats, metric: int, rounding: int) -> None:
         self.points = as_floats(points)
         self.metric = metric
         self.rounding = rounding
         self.size = len(points)
-        self.symmetric = True
         self.is_metric = rounding == EXACT
         self.integer_typed = rounding != EXACT
         self.whole = self.integer_typed or (metric in (MANHATTAN, MAXIMUM) and is_whole(points))
@@ -48,10 +49,6 @@ class PointNetwork(Network):
     def content(self) -> tuple[str, list[npt.ArrayLike]]:
         """Return the points, and how they are measured."""
         return "points", [[self.metric, self.rounding], self.points]
-
-    def horizon(self, leg_count: int) -> float:
-        """Take every leg to cross the whole extent."""
-        return leg_count * self.longest()[2]
 
     def longest(self) -> tuple[int, int, float]:
         """Return the ends of the widest axis, and a length that no leg exceeds."""

@@ -15,7 +15,8 @@ import numpy as np
 
 from _minlatency.arrays import Floats, Ints
 from _minlatency.jit import borrowing_kernel
-from mlp.networks.dijkstra import Adjacency, Workspace, heap_drop_least, heap_push, new_workspace
+from mlp.networks.dijkstra import Adjacency, new_workspace
+from mlp.networks.heap import Heap, heap_drop_least, heap_push
 
 NONE = -1
 CLOSED = -2  # A cursor whose labels all come too late from now on.
@@ -62,7 +63,7 @@ class State(NamedTuple):
     prize: Floats
     labels: Labels
     fronts: Fronts
-    heap: Workspace  # Of arcs, by the time at which the label under the cursor arrives.
+    heap: Heap  # Of arcs, by the time at which the label under the cursor arrives.
     cursor: Ints  # For each arc; NONE while it waits for a new label at its tail.
     counts: Ints
 
@@ -87,7 +88,8 @@ def new_state(
     labels = Labels(time, reward, memory, parent, np.arange(size) * room, room)
     time[0] = reward[0] = memory[0] = 0
     labels.end[0] = 1
-    heap, cursor, counts = new_workspace(arcs), np.full(len(arcs.head), NONE), np.zeros(3, np.int64)
+    heap = new_workspace(arcs).heap
+    cursor, counts = np.full(len(arcs.head), NONE), np.zeros(3, np.int64)
     state = State(arcs, deadline, neighbours, prize, labels, fronts, heap, cursor, counts)
     _wake_arcs(state, 0, 0)
     return state
@@ -110,7 +112,7 @@ def settle_labels(state: State, steps: int) -> int:
     while counts[QUEUED]:
         if counts[STEPS] >= pause:
             return PAUSED
-        arc = state.heap.heap_node[0]
+        arc = state.heap.item[0]
         counts[QUEUED] -= 1
         counts[STEPS] += _STEPS_PER_POP
         heap_drop_least(state.heap, counts[QUEUED])

@@ -13,8 +13,8 @@ import numpy as np
 from _minlatency.arrays import Floats, Ints, as_ints
 from _minlatency.jit import borrowing_kernel
 from mlp.core.problem import Routes
+from mlp.core.random import RandomState, draw, new_random_state
 from mlp.regret.rides import Rides
-from mlp.search.local.kicks import DICE_MODULUS, Dice, draw
 
 _WAITING = -1
 _MOST_STRINGS = 4
@@ -51,7 +51,7 @@ class _Search(NamedTuple):
     trial: _Plan
     waiting: Ints  # Room to list the waiting stops ...
     urgency: Floats  # ... and to rank them.
-    dice: Dice
+    dice: RandomState
 
 
 class Thinning:
@@ -92,7 +92,7 @@ class Thinning:
             _empty_plan(size + len(routes)),
             np.empty(size, np.int64),
             np.empty(size),
-            Dice(self._generator.integers(1, DICE_MODULUS, 1)),
+            new_random_state(self._generator),
         )
         for start, route in enumerate(routes, size):
             search.trial.after[np.append(start, route[:-1])] = route
@@ -251,6 +251,6 @@ def _copy(source: _Plan, target: _Plan) -> None:
 
 
 @borrowing_kernel
-def _uniform(dice: Dice) -> float:
+def _uniform(dice: RandomState) -> float:
     """Return a number strictly between 0 and 1."""
     return (draw(dice, _GRAIN) + 0.5) / _GRAIN

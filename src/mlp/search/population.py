@@ -37,7 +37,7 @@ _SCRAMBLING_TEMPERATURE = 30.0
 class _Member(NamedTuple):
     latency: float
     order: Ints
-    links: Ints  # The sites before and after each visit; sorted if direction is of no account.
+    links: Ints  # The labels before and after each visit; sorted if direction is of no account.
 
 
 class _Population:
@@ -51,6 +51,9 @@ class _Population:
         self.whole, self.layout = whole_problem(problem, best.routes, vehicles)
         self.annealer = Annealer(self.layout, generator)
         self.members: list[_Member] = []
+        # Two orders that differ only by a swap of vehicles of one kind have the same links.
+        kinds = np.repeat(problem.vehicle_kind[vehicles], 2)
+        self.label = np.append(np.arange(problem.stop_count), problem.stop_count + kinds)
         self.record = _Member(math.inf, self.whole.order, self._links(self.whole.order))
         self.known_latency = best.objective  # Anything lower in `best` comes from another task.
         self.work = 0.0
@@ -136,19 +139,21 @@ class _Population:
         other = generator.integers(start + 1, end)
         head, tail, middle = (start + 1, inside), (inside, end - 1), sorted((inside, other))
         begin, last = (head, tail, middle)[generator.integers(3)]
-        scion = donor[begin : last + 1]
+        stretch = donor[begin : last + 1]
         # It goes beside the visit that it was beside, at one of its ends. For a start or an end,
         # that is the one of the host's route which has the nearest part of the stretch.
         at_front = begin == start + 1 or (last < end - 1 and generator.random() < 0.5)
-        anchor, beside = (donor[begin - 1], scion[0]) if at_front else (donor[last + 1], scion[-1])
+        anchor, beside = (
+            (donor[begin - 1], stretch[0]) if at_front else (donor[last + 1], stretch[-1])
+        )
         if anchor >= count:
-            its_start = host[: np.argmax(host == beside)].max()
+            its_start = host[: np.argmax(host == beside)].max()  # Starts come in rising order.
             anchor = its_start if at_front else its_start + 1
         grafted = np.zeros(len(host), bool)
-        grafted[scion] = True
+        grafted[stretch] = True
         rest = host[~grafted[host]]
-        place = np.argmax(rest == anchor) + at_front
-        return np.concatenate([rest[:place], scion, rest[place:]])
+        position = np.argmax(rest == anchor) + at_front
+        return np.concatenate([rest[:position], stretch, rest[position:]])
 
     def _admit(self, newcomer: _Member, spacing: float) -> None:
         """Let it challenge its closest member if that is within `spacing`, else the worst."""
@@ -163,8 +168,8 @@ class _Population:
             self.members[rival] = newcomer
 
     def _links(self, order: Ints) -> Ints:
-        sites, links = self.whole.site[order], np.zeros((2, len(order)), np.int64)
-        links[0, order[1:]], links[1, order[:-1]] = sites[:-1], sites[1:]
+        labels, links = self.label[order], np.zeros((2, len(order)), np.int64)
+        links[0, order[1:]], links[1, order[:-1]] = labels[:-1], labels[1:]
         if self.layout.symmetric:
             links[:] = np.minimum(*links), np.maximum(*links)
         return links

@@ -5,7 +5,6 @@ A *fine* region frees the stops around one stop, whichever vehicles serve them a
 """
 
 import math
-from collections.abc import Generator
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from _minlatency.arrays import Bools, Ints
 from mlp.core.problem import Problem, Routes
 from mlp.core.tasks import SLICE_WORK, Best, Task
 from mlp.search.local.annealing import Annealer
-from mlp.search.local.subproblem import Course, Subproblem
+from mlp.search.local.subproblem import PricedRoute, Subproblem
 from mlp.search.vicinity import vicinity_of
 
 _FINE_STOPS = 300  # Or the square root of 2 × the stops, since a region also costs O(n) once.
@@ -21,23 +20,23 @@ _FIRST_KICKS, _SWEEP_GROWTH, _MOST_KICKS = 0.5, 2.5, 60  # For each free stop, s
 _COARSE_CUTS, _COARSE_KICKS = 120, 1000
 _COARSE_NOISE = 0.25  # A leg's claim to be cut is its length × a random share to this power.
 _COOLING = 0.1
-_STOP_WORK, _VEHICLE_WORK = 4e-8, 1e-4  # For each in the courses that a region touches.
+_STOP_WORK, _VEHICLE_WORK = 4e-8, 1e-4  # For each in the routes that a region touches.
 _COPY_WORK = 5e-7  # For each route offered.
 _OTHER_VEHICLES = 2  # Drawn at random into each region, so that idle ones get their chance.
 _COARSE_VEHICLES = 16
 _MEMORY = 0.8  # How much of a kind's record remains after each of its regions.
 _LEAST_SHARE = 0.1  # Of the regions, for the kind that gains less.
 
-_Cuts = dict[int, Bools]  # For some vehicles, the stops before which the course is cut.
+_Cuts = dict[int, Bools]  # For some vehicles, the stops before which the route is cut.
 
 
 class _Regions:
-    """The courses under improvement."""
+    """The routes under improvement."""
 
     def __init__(self, problem: Problem, generator: np.random.Generator) -> None:
         self.problem, self.generator = problem, generator
         self.vicinity = vicinity_of(problem)
-        self.courses: dict[int, Course] = {}
+        self.priced: dict[int, PricedRoute] = {}
         self.latency = np.zeros(problem.vehicle_count)
         self.owner = np.zeros(len(problem.node), np.int64)
         self.pending = np.zeros(0, np.int64)  # The stops that this sweep has yet to free.
@@ -48,23 +47,23 @@ class _Regions:
         leg_work = self.vicinity.leg_work + _STOP_WORK
         step = math.ceil(SLICE_WORK / leg_work)
         for vehicle, route in enumerate(routes):
-            path, pieces = self.problem.path(vehicle, route), []
+            path, legs = self.problem.path(vehicle, route), np.zeros(len(route) + 1)
             for begin in range(0, len(path) - 1, step):
                 part = path[begin : begin + step + 1]
-                pieces.append(self.vicinity.legs(part[:-1], part[1:]))
+                legs[begin : begin + len(part) - 1] = self.vicinity.legs(part[:-1], part[1:])
                 yield leg_work * len(part)
-            self._store([Course.joined(vehicle, route, pieces)])
+            self._store([PricedRoute(vehicle, route, legs)])
             yield _VEHICLE_WORK
 
-    def _store(self, courses: list[Course]) -> None:
-        for course in courses:
-            self.courses[course.vehicle] = course
-            self.latency[course.vehicle] = course.latency(self.problem)
-            self.owner[course.sites] = course.vehicle
+    def _store(self, routes: list[PricedRoute]) -> None:
+        for route in routes:
+            self.priced[route.vehicle] = route
+            self.latency[route.vehicle] = route.latency(self.problem)
+            self.owner[route.sites] = route.vehicle
 
     @property
     def routes(self) -> Routes:
-        return [course.sites for course in self.courses.values()]
+        return [route.sites for route in self.priced.values()]
 
     def fine(self) -> Task:
         """Improve the routes around the next stop of the sweep."""
@@ -83,7 +82,7 @@ class _Regions:
         self.pending = self.pending[~free[self.pending]]
         cuts = {}
         for vehicle in self._with_others(self.owner[free]):
-            is_free = free[self.courses[vehicle].sites]
+            is_free = free[self.priced[vehicle].sites]
             cuts[vehicle] = is_free | np.roll(is_free, 1)
         temperature = math.sqrt(self.effort / _MOST_KICKS)
         yield from self._improve(cuts, int(self.effort * count), temperature)
@@ -94,7 +93,7 @@ class _Regions:
         vehicles = self._with_others(
             self.owner[generator.choice(self.problem.stops, _COARSE_VEHICLES)]
         )
-        legs = [self.courses[vehicle].legs[:-1] for vehicle in vehicles]
+        legs = [self.priced[vehicle].legs[:-1] for vehicle in vehicles]
         merit = np.concatenate(legs)
         span = int(len(merit) * min(1.0, 2 * (count / len(merit)) ** generator.random()))
         begin = generator.integers(len(merit) - span + 1)
@@ -110,11 +109,11 @@ class _Regions:
         return chosen
 
     def _improve(self, cuts: _Cuts, kicks: int, temperature: float) -> Task:
-        courses = [self.courses[vehicle] for vehicle in cuts]
+        routes = [self.priced[vehicle] for vehicle in cuts]
         for begins in cuts.values():
             begins[:1] = True
-        region = Subproblem(self.problem, courses, list(cuts.values()))
-        work = sum(_STOP_WORK * len(course.sites) + _VEHICLE_WORK for course in courses)
+        region = Subproblem(self.problem, routes, list(cuts.values()))
+        work = sum(_STOP_WORK * len(route.sites) + _VEHICLE_WORK for route in routes)
         yield work
         distances = yield from self.vicinity.table(region.site)
         annealer = Annealer(region.layout(distances), self.generator)
@@ -124,7 +123,7 @@ class _Regions:
         wide = not (self.problem.network.symmetric and self.vicinity.complete)
         yield from annealer.anneal(kicks, temperature, _COOLING * temperature, wide=wide)
         if annealer.best_latency < before:
-            self._store(region.courses_of(annealer.best, self.vicinity.legs))
+            self._store(region.priced_routes_of(annealer.best, self.vicinity.legs))
             yield work + self.vicinity.leg_work * len(region.site)
 
 
@@ -143,18 +142,12 @@ def region_task(problem: Problem, best: Best, generator: np.random.Generator) ->
         if generator.random() < 2 * _LEAST_SHARE:
             kind = int(generator.integers(len(kinds)))
         before = float(regions.latency.sum())
-        work = yield from _summed(kinds[kind]())
+        works[kind] *= _MEMORY
+        for work in kinds[kind]():
+            works[kind] += work
+            yield work
         after = float(regions.latency.sum())
         gains[kind] = _MEMORY * gains[kind] + before - after
-        works[kind] = _MEMORY * works[kind] + work
         if after < before:
             best.offer(regions.routes, after)
             yield _COPY_WORK * problem.vehicle_count
-
-
-def _summed(task: Task) -> Generator[float, None, float]:
-    total = 0.0
-    for work in task:
-        total += work
-        yield work
-    return total

@@ -1,12 +1,10 @@
 """Distances among a few sites of a problem that has no table of them all."""
 
-from collections.abc import Generator
-
 import numpy as np
 
 from _minlatency.arrays import Floats, Ints, as_floats
 from mlp.core.problem import Problem, SiteTree
-from mlp.core.tasks import SLICE_WORK
+from mlp.core.tasks import SLICE_WORK, Steps
 from mlp.networks import dijkstra
 from mlp.networks.ancestors import tree_legs
 from mlp.networks.graph import GraphNetwork
@@ -18,16 +16,18 @@ _PAIR_WORK, _ARC_WORK, _ROW_WORK = 1e-8, 2.5e-8, 8e-6
 
 
 class Vicinity:
-    """Direct distances, computed on demand. Methods that do real work also tell how much."""
+    """Distances on demand, direct or in a tree. Methods that do real work also tell how much."""
 
     complete = True  # Tables hold far pairs too.
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
+    def __init__(self, problem: Problem, tree: SiteTree | None = None) -> None:
+        self.problem, self.tree = problem, tree
         self.leg_work = _PAIR_WORK
 
     def legs(self, sources: Ints, targets: Ints) -> Floats:
         """Return the true distance from each source site to its target."""
+        if (tree := self.tree) is not None:
+            return tree_legs(tree.ancestors, tree.place[sources], tree.place[targets])
         return as_floats(self.problem.legs(sources, targets))
 
     def around(self, centre: int, count: int) -> tuple[Floats, float]:
@@ -35,22 +35,11 @@ class Vicinity:
         stops = self.problem.stops
         return self.legs(np.full(len(stops), centre), stops), _PAIR_WORK * len(stops)
 
-    def table(self, sites: Ints) -> Generator[float, None, Floats]:
+    def table(self, sites: Ints) -> Steps[Floats]:
         """Return the distances among `sites`, and yield the work on the way."""
         lengths = self.legs(np.repeat(sites, len(sites)), np.tile(sites, len(sites)))
         yield _PAIR_WORK * len(lengths)
         return lengths.reshape(len(sites), len(sites))
-
-
-class _TreeVicinity(Vicinity):
-    """Distances by lowest common ancestors."""
-
-    def __init__(self, problem: Problem, tree: SiteTree) -> None:
-        super().__init__(problem)
-        self.tree = tree
-
-    def legs(self, sources: Ints, targets: Ints) -> Floats:
-        return tree_legs(self.tree.ancestors, self.tree.place[sources], self.tree.place[targets])
 
 
 class _GraphVicinity(Vicinity):
@@ -68,16 +57,15 @@ class _GraphVicinity(Vicinity):
         self.rows: dict[int, Floats] = {}  # Kept if the sites are few, and so the searches long.
 
     def _search(self, site: int, count: int, targets: Ints) -> Floats:
-        space = self.space
-        dijkstra.search(self.graph, space, int(self.problem.node[site]), count)
-        return np.where(space.stamp[targets] == space.searches[0], space.distance[targets], np.inf)
+        dijkstra.search(self.graph, self.space, int(self.problem.node[site]), count)
+        return dijkstra.distances_found(self.space, targets)
 
     def around(self, centre: int, count: int) -> tuple[Floats, float]:
         nodes = self.problem.node[self.problem.stops]
         work = self.site_work * min(count, len(nodes)) + _PAIR_WORK * len(nodes)
         return self._search(centre, count, nodes), work
 
-    def table(self, sites: Ints) -> Generator[float, None, Floats]:
+    def table(self, sites: Ints) -> Steps[Floats]:
         node, table, work = self.problem.node, np.empty((len(sites), len(sites))), 0.0
         few, targets = len(node) <= MAX_TABLE_SITES, node[sites]
         for row, site in enumerate(sites.tolist()):
@@ -100,5 +88,5 @@ def vicinity_of(problem: Problem) -> Vicinity:
     if not isinstance(problem.network, GraphNetwork):
         return Vicinity(problem)
     if problem.tree is not None:
-        return _TreeVicinity(problem, problem.tree)
+        return Vicinity(problem, problem.tree)
     return _GraphVicinity(problem, problem.network)

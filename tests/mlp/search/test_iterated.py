@@ -34,11 +34,12 @@ def test_the_optimum_is_reached_from_any_routes_past_forbidden_legs(case_with_ro
     assert best.objective == brute_force.optimum(case)
 
 
-@pytest.mark.parametrize(("count", "vehicles"), [(60, 1), (60, 4), (3000, 2)])
+@pytest.mark.parametrize(("count", "vehicles"), [(400, 1), (400, 4), (3000, 2)])
 def test_the_seed_decides_the_routes(count, vehicles):
     problem = scattered(count, vehicles)
-    first, second = (searched(problem, 0.1, seed=5) for _ in range(2))
-    assert all(map(np.array_equal, first.routes, second.routes))
+    first, again, other = (searched(problem, 0.05, seed) for seed in (5, 5, 6))
+    assert all(map(np.array_equal, first.routes, again.routes))
+    assert not all(map(np.array_equal, first.routes, other.routes))
     assert first.objective < started(problem).objective
 
 
@@ -63,5 +64,7 @@ def test_a_large_fleet_serves_each_stop_directly():
 
 
 def test_default_work_grows_with_the_input_up_to_a_cap():
-    works = [default_work(scattered(count)) for count in (1, 100, 1000, 5000, 50_000)]
-    assert works == pytest.approx([0.002, 0.5, 8, 20, 20])
+    works = [default_work(scattered(count)) for count in (0, 3, 30, 300, 2000, 5000, 50_000)]
+    assert works[0] > 0
+    assert np.all(np.diff(works[:-1]) > 0)
+    assert works[-1] == works[-2] < 60  # A call without a time limit returns within a minute.

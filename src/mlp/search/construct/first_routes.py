@@ -4,12 +4,15 @@ import math
 
 import numpy as np
 
-from _minlatency.arrays import Bools, Floats, Ints, as_floats, as_ints
+from _minlatency.arrays import Ints, as_ints
 from mlp.core import pricing
 from mlp.core.problem import Problem, Routes
 from mlp.networks.graph import GraphNetwork
 from mlp.networks.points import PointNetwork
+from mlp.search.construct.dead_ends import arrange_by_component
+from mlp.search.construct.forbidden_legs import avoid_forbidden_legs
 from mlp.search.construct.greedy import greedy_by_boxes, greedy_by_rows, split_by_vehicle
+from mlp.search.construct.spanning import spanning_tree_routes
 from mlp.search.sizes import affords_table
 
 
@@ -31,47 +34,41 @@ def first_routes(problem: Problem, partial: Routes | None = None) -> Routes:
         routes = partial
     elif affords_table(problem):
         routes = _insert_cheapest(problem, partial, missing)
-    else:
-        routes = _append_fresh(problem, partial, served)
+    else:  # Each vehicle goes on to the missing stops that fresh routes give it.
+        pairs = zip(partial, _fresh_routes(problem), strict=True)
+        routes = [as_ints(np.append(given, fresh[~served[fresh]])) for given, fresh in pairs]
     return _made_feasible(problem, routes)
 
 
 def _fresh_routes(problem: Problem) -> Routes:
-    network = problem.network
-    if isinstance(network, GraphNetwork) and not affords_table(problem):
-        from mlp.search.construct.spanning import spanning_tree_routes
-
-        return spanning_tree_routes(problem, network)
+    network, node = problem.network, problem.node
     if affords_table(problem):
-        return greedy_by_rows(problem, problem.matrix)
+        return greedy_by_rows(problem, problem.matrix.__getitem__)
+    if isinstance(network, GraphNetwork):
+        return spanning_tree_routes(problem, network)
     if isinstance(network, PointNetwork):
         return greedy_by_boxes(problem, network)
-    return greedy_by_rows(problem, None)
+    return greedy_by_rows(problem, lambda site: network.table(node[site : site + 1], node)[0])
 
 
 def _made_feasible(problem: Problem, routes: Routes) -> Routes:
-    network = problem.network
-    if isinstance(network, PointNetwork):
-        return routes
-    is_graph = isinstance(network, GraphNetwork)
-    if is_graph and network.symmetric and not problem.start.any():
+    network, is_graph = problem.network, problem.network.edges_per_leg > 0
+    if network.complete or (is_graph and network.symmetric and not problem.start.any()):
         return routes
     # On a large graph, pricing infeasible routes would search all of it for each bad leg.
     if (affords_table(problem) or not is_graph) and pricing.objective(problem, routes) < math.inf:
         return routes
-    if is_graph:
-        from mlp.search.construct.dead_ends import arrange_by_district
-
-        return arrange_by_district(problem, routes)
-    from mlp.search.construct.forbidden_legs import avoid_forbidden_legs
-
-    return avoid_forbidden_legs(problem, routes)
+    return (arrange_by_component if is_graph else avoid_forbidden_legs)(problem, routes)
 
 
 def _insert_cheapest(problem: Problem, partial: Routes, missing: Ints) -> Routes:
-    """Insert the missing stops one by one, each where it adds the least latency."""
+    """Insert the missing stops one by one, each where it adds the least latency.
+
+    Forbidden legs count first, and have no length. A stop costs its own wait, and its detour
+    for all the weight that waits behind it.
+    """
     table, count = problem.matrix, problem.vehicle_count
-    # One entry for each place after which a stop can go: a start or a stop.
+    # One entry for each position after which a stop can go: a start or a stop.
     site = np.concatenate(
         [[start, *route] for start, route in zip(problem.start, partial, strict=True)]
     )
@@ -85,7 +82,7 @@ def _insert_cheapest(problem: Problem, partial: Routes, missing: Ints) -> Routes
         if not problem.returns:
             leave[last] = direct[last] = 0.0
         forbidden = np.isinf(arrive) * 1 + np.isinf(leave) - np.isinf(direct)
-        arrive, leave, direct = _finite(arrive), _finite(leave), _finite(direct)
+        arrive, leave, direct = np.nan_to_num([arrive, leave, direct], posinf=0.0)
         arrive += problem.service[stop]
         clock = np.cumsum(np.roll(direct, 1) + problem.service[site])
         clock += (problem.available - clock[first])[owner]
@@ -96,16 +93,3 @@ def _insert_cheapest(problem: Problem, partial: Routes, missing: Ints) -> Routes
         after = int(np.where(forbidden == forbidden.min(), cost, np.inf).argmin())
         site, owner = np.insert(site, after + 1, stop), np.insert(owner, after + 1, owner[after])
     return [route[1:] for route in split_by_vehicle(site, owner, count)]
-
-
-def _finite(lengths: Floats) -> Floats:
-    return as_floats(np.where(np.isinf(lengths), 0.0, lengths))
-
-
-def _append_fresh(problem: Problem, partial: Routes, served: Bools) -> Routes:
-    """Follow each partial route by the missing stops that fresh routes give its vehicle."""
-    fresh = _fresh_routes(problem)
-    return [
-        as_ints(np.append(given, route[~served[route]]))
-        for given, route in zip(partial, fresh, strict=True)
-    ]

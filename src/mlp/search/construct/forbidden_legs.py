@@ -11,7 +11,6 @@ from dataclasses import replace
 from itertools import islice
 
 import numpy as np
-from scipy.sparse import csgraph
 
 from _minlatency.arrays import Bools, as_ints
 from mlp.core import pricing
@@ -20,7 +19,7 @@ from mlp.core.problem import Problem, Routes
 from mlp.core.tasks import InfeasibleError
 from mlp.networks.matrix import MatrixNetwork
 from mlp.networks.sparse import sparse_graph
-from mlp.search.construct.dead_ends import arrange_by_district
+from mlp.search.construct.dead_ends import arrange_by_component
 from mlp.search.local.annealing import Annealer
 from mlp.search.local.subproblem import whole_problem
 
@@ -28,14 +27,13 @@ _MAX_BACKTRACKED_STOPS = 60
 _MAX_STATES = 300_000  # Enough to exhaust 15 stops with one vehicle.
 _SEARCH_SLICES = 500
 _TEMPERATURE = 0.2  # In forbidden legs.
-_IMPOSSIBLE = "cannot all be served without a forbidden leg"
 
 _State = tuple[int, int, int]  # The vehicle, its site, and the unserved stops as bits.
 
 
 def avoid_forbidden_legs(problem: Problem, routes: Routes) -> Routes:
     """Return feasible routes, starting from infeasible ones, or raise `InfeasibleError`."""
-    routes = arrange_by_district(problem, routes)
+    routes = arrange_by_component(problem, routes)
     if pricing.objective(problem, routes) < math.inf:
         return routes
     allowed = np.isfinite(problem.matrix)
@@ -47,6 +45,8 @@ def avoid_forbidden_legs(problem: Problem, routes: Routes) -> Routes:
 
 def _check_predecessors(problem: Problem, allowed: Bools) -> None:
     """Each stop needs a stop or a vehicle of its own to come from."""
+    from scipy.sparse import csgraph
+
     entrances = allowed[np.ix_(np.append(problem.stops, problem.start), problem.stops)]
     tails, heads = np.nonzero(entrances)
     legs = sparse_graph(len(entrances), tails, heads, np.ones(len(tails), bool))
@@ -57,7 +57,8 @@ def _check_predecessors(problem: Problem, allowed: Bools) -> None:
     # Stops that took the predecessor of a rival are rivals too (Hall).
     while (more := entrances[matched][:, rivals].any(axis=1) & ~rivals).any():
         rivals |= more
-    raise InfeasibleError(problem.stops[rivals], _IMPOSSIBLE + ": too few legs lead to them")
+    complaint = "cannot all be served without a forbidden leg: too few legs lead to them"
+    raise InfeasibleError(problem.stops[rivals], complaint)
 
 
 def _backtrack(problem: Problem, allowed: Bools) -> Routes | None:

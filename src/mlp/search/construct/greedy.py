@@ -2,6 +2,7 @@
 
 import heapq
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from _minlatency.arrays import Floats, Ints, as_floats, as_ints
 from _minlatency.jit import borrowing_kernel
 from mlp.core.problem import Problem, Routes
+from mlp.networks.heap import Heap, heap_drop_least, heap_push
 from mlp.networks.points import PointNetwork
 
 _LEAST_WEIGHT_SHARE = 1e-9  # Of the largest weight: stops of weight 0 come last, nearest first.
@@ -26,26 +28,21 @@ def split_by_vehicle(sites: Ints, owner: Ints, vehicle_count: int) -> Routes:
     return np.split(as_ints(sites[np.argsort(owner, kind="stable")]), ends[:-1])
 
 
-def greedy_by_rows(problem: Problem, table: Floats | None) -> Routes:
-    """Route in O(n²) from the sites' table, or else row by row from the network.
+def greedy_by_rows(problem: Problem, row: Callable[[int], Floats]) -> Routes:
+    """Route in O(n²) given the `row` of distances from any site to all sites.
 
     A vehicle with no allowed leg left stops; the last one takes forbidden legs if it must.
     """
-    count, node = problem.stop_count, problem.node
-    stops = slice(1, count + 1)
+    count, stops = problem.stop_count, slice(1, problem.stop_count + 1)
     priority, service = _priorities(problem), problem.service[stops]
     served = np.zeros(count)  # inf once served.
     free = sorted(zip(problem.available.tolist(), range(problem.vehicle_count), strict=True))
-    position = problem.start.tolist()
+    location = problem.start.tolist()
     order: list[int] = []
     owner: list[int] = []
     while len(order) < count:
         time, vehicle = free[0]
-        here = position[vehicle]
-        row = (
-            problem.network.table(node[here : here + 1], node)[0] if table is None else table[here]
-        )
-        cost = row[stops] + service + served
+        cost = row(location[vehicle])[stops] + service + served
         stop = int((cost / priority).argmin())
         if cost[stop] < math.inf:
             heapq.heapreplace(free, (time + cost[stop], vehicle))
@@ -54,7 +51,7 @@ def greedy_by_rows(problem: Problem, table: Floats | None) -> Routes:
             continue
         else:
             stop = int(served.argmin())
-        served[stop], position[vehicle] = math.inf, stop + 1
+        served[stop], location[vehicle] = math.inf, stop + 1
         order.append(stop + 1)
         owner.append(vehicle)
     return split_by_vehicle(as_ints(order), as_ints(owner), problem.vehicle_count)
@@ -79,9 +76,10 @@ def greedy_by_boxes(problem: Problem, network: PointNetwork) -> Routes:
     straight = np.linalg.norm(coordinates[sites] - coordinates[0], axis=1).sum()
     scale = straight / (problem.legs(np.zeros_like(sites), sites).sum() or 1.0)
     order, owner = np.empty((2, len(sites)), np.int64)
-    clock, position = problem.available * scale, as_floats(coordinates[problem.start])
-    queue = np.argsort(clock, kind="stable")
-    _dispatch(boxes, problem.service[sites] * scale, queue, clock, position, order, owner)
+    by_time = np.argsort(problem.available, kind="stable")
+    free = Heap(problem.available[by_time] * scale, by_time)
+    location = as_floats(coordinates[problem.start])
+    _dispatch(boxes, problem.service[sites] * scale, free, location, order, owner)
     return split_by_vehicle(sites[order], owner, problem.vehicle_count)
 
 
@@ -117,31 +115,18 @@ def _build_boxes(coordinates: Floats, problem: Problem) -> tuple[_Boxes, Ints]:
 
 @borrowing_kernel
 def _dispatch(
-    boxes: _Boxes,
-    service: Floats,
-    queue: Ints,
-    clock: Floats,
-    position: Floats,
-    order: Ints,
-    owner: Ints,
+    boxes: _Boxes, service: Floats, free: Heap, location: Floats, order: Ints, owner: Ints
 ) -> None:
-    """Fill `order` and `owner`. `queue` is a heap of the vehicles by their clocks."""
+    """Fill `order` and `owner`. `free` holds each vehicle by the time at which it is free."""
+    others = len(free.item) - 1
     for step in range(len(order)):
-        vehicle = queue[0]
-        point, length = _take_cheapest(boxes, position[vehicle])
+        time, vehicle = free.key[0], free.item[0]
+        point, length = _take_cheapest(boxes, location[vehicle])
         order[step], owner[step] = point, vehicle
-        clock[vehicle] += length + service[point]
-        for axis in range(position.shape[1]):
-            position[vehicle, axis] = boxes.points[point, axis]
-        hole = 0
-        while 2 * hole + 1 < len(queue):
-            child = 2 * hole + 1
-            if child + 1 < len(queue) and clock[queue[child + 1]] < clock[queue[child]]:
-                child += 1
-            if clock[queue[child]] >= clock[vehicle]:
-                break
-            queue[hole], hole = queue[child], child
-        queue[hole] = vehicle
+        for axis in range(location.shape[1]):
+            location[vehicle, axis] = boxes.points[point, axis]
+        heap_drop_least(free, others)
+        heap_push(free, others, time + length + service[point], vehicle)
 
 
 @borrowing_kernel

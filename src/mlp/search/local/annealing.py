@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from _minlatency.arrays import Ints
+from mlp.core.random import new_random_state
 from mlp.core.tasks import SLICE_WORK, Task
-from mlp.search.local.kicks import DICE_MODULUS, Dice
-from mlp.search.local.neighbours import AFTER, BEFORE, LISTED, list_neighbours, new_neighbours
+from mlp.search.local.neighbours import AFTER, BEFORE, LISTED, Neighbours, list_neighbours
 from mlp.search.local.stretches import Layout, new_tour, refresh
 from mlp.search.local.walk import STATUS, Walk, iterate
 
@@ -21,15 +21,14 @@ class Annealer:
 
     def __init__(self, layout: Layout, generator: np.random.Generator) -> None:
         size = len(layout.weight)
-        self.layout, self.generator = layout, generator
-        self.tour = new_tour(size)
-        self.neighbours = new_neighbours(size)
+        self.layout, self.tour = layout, new_tour(size)
+        shape = (2, size, LISTED)
+        self.neighbours = Neighbours(np.zeros(shape, np.int64), np.full(shape, np.inf))
         kept, best, spare, focus, awake = np.zeros((5, size), np.int64)
-        dice = Dice(generator.integers(1, DICE_MODULUS, 1))
-        self.walk = Walk(
-            kept, best, spare, focus, awake, np.zeros(size, bool), np.zeros(1, STATUS), dice
-        )
-        self.status = self.walk.status[0]
+        is_awake, status = np.zeros(size, bool), np.zeros(1, STATUS)
+        rng = new_random_state(generator)
+        self.walk = Walk(kept, best, spare, focus, awake, is_awake, status, rng)
+        self.status = status[0]
 
     def prepare(self) -> Task:
         """List every visit's neighbours."""
@@ -49,7 +48,7 @@ class Annealer:
         walk, status, count = self.walk, self.status, self.layout.stop_count
         self.tour.visit[:] = walk.kept[:] = walk.best[:] = order
         refresh(self.layout, self.tour, 0, len(order))
-        latency = self.tour.latency[self.tour.place[count + 1 :: 2]].sum()
+        latency = self.tour.latency[self.tour.position[count + 1 :: 2]].sum()
         status["latency"] = status["kept_latency"] = status["best_latency"] = latency
         status["changed_begin"], status["changed_end"], status["allowance"] = len(order), 0, 0.0
         magnitude = abs(latency) + self.tour.weight.max() * self.tour.time.max()
@@ -75,7 +74,6 @@ class Annealer:
         layout, tour, walk = self.layout, self.tour, self.walk
         self.status["kicks_left"] = kicks
         while self.status["kicks_left"] or self.status["awake_count"]:
-            walk.dice.state[0] = self.generator.integers(1, DICE_MODULUS)
             refresh(layout, tour, 0, len(tour.visit))  # Rounding errors must not pile up.
             work = iterate(layout, tour, self.neighbours, walk, SLICE_WORK, temperature, wide)
             yield _CALL_WORK + work
@@ -86,7 +84,7 @@ class Annealer:
         sources, targets = tour.visit[:-1], tour.visit[1:]
         lengths = layout.travel[sources, targets]
         lengths -= layout.half_service[sources] + layout.half_service[targets]
-        waiting = tour.weight[tour.place[tour.end[1:]]] - tour.weight[:-1]
+        waiting = tour.weight[tour.position[tour.end[1:]]] - tour.weight[:-1]
         free = (targets < layout.stop_count) & (layout.tied[targets] != sources)
         return float((lengths[free] * waiting[free]).mean())
 

@@ -1,25 +1,16 @@
 """One shape of move that covers 2-opt, or-opt, 3-opt, swaps, cross-exchange and tail swaps.
 
-*Cut* p is the leg from place p − 1 to place p. A move takes the stretch between its first two cuts
-and the stretch between its last two, may reverse either, and may let them trade places. Either may
-be empty, and they may lie in different routes.
+*Cut* p is the leg from position p − 1 to position p. A move takes the stretch between its first two
+cuts and the stretch between its last two, may reverse either, and may let them trade. Either may be
+empty, and they may lie in different routes.
 """
 
 from typing import NamedTuple
 
 from _minlatency.arrays import Ints
 from _minlatency.jit import inlined
-from mlp.search.local.stretches import (
-    Layout,
-    Stretch,
-    Tour,
-    at,
-    join,
-    opening,
-    refresh,
-    route_end,
-    stretch,
-)
+from mlp.search.local import stretches
+from mlp.search.local.stretches import Layout, Stretch, Tour, at, join, prefix, stretch
 
 FLIP_EARLY, FLIP_LATE, IN_PLACE = 1, 2, 4  # The bits of a shape. Without IN_PLACE, they trade.
 
@@ -45,8 +36,8 @@ def _extended(
 
 @inlined
 def _change(layout: Layout, tour: Tour, so_far: Stretch, rest: int) -> float:
-    """Finish a route with its places from `rest` on, and compare with its present latency."""
-    last = route_end(tour, rest)
+    """Finish a route with its positions from `rest` on, and compare with its present latency."""
+    last = stretches.route_end(tour, rest)
     whole = join(layout, so_far, stretch(layout, tour, rest, last + 1, False))
     return float(whole.latency - tour.latency[at(last)])
 
@@ -54,7 +45,7 @@ def _change(layout: Layout, tour: Tour, so_far: Stretch, rest: int) -> float:
 @inlined
 def price_reversal(layout: Layout, tour: Tour, begin: int, end: int) -> float:
     """Price 2-opt: the quick case of `price` with no late stretch."""
-    route = join(layout, opening(tour, begin), stretch(layout, tour, begin, end, True))
+    route = join(layout, prefix(tour, begin), stretch(layout, tour, begin, end, True))
     return _change(layout, tour, route, end)
 
 
@@ -66,20 +57,20 @@ def price_adjacent(layout: Layout, tour: Tour, move: Move) -> float:
     other = stretch(layout, tour, begin, middle, shape & FLIP_EARLY != 0)
     if shape & IN_PLACE:
         one, other = other, one
-    return _change(layout, tour, join(layout, join(layout, opening(tour, begin), one), other), end)
+    return _change(layout, tour, join(layout, join(layout, prefix(tour, begin), one), other), end)
 
 
 @inlined
 def price(layout: Layout, tour: Tour, move: Move) -> float:
-    """Return the change in latency if the stretches trade places; inf or nan if forbidden."""
+    """Return the change in latency if the stretches trade; inf or nan if forbidden."""
     early_begin, early_end, late_begin, late_end, shape = move
-    route, change = opening(tour, early_begin), 0.0
+    route, change = prefix(tour, early_begin), 0.0
     route = _extended(layout, tour, route, late_begin, late_end, shape & FLIP_LATE != 0)
     if tour.end[at(early_begin)] == tour.end[at(late_begin)]:
         route = _extended(layout, tour, route, early_end, late_begin, False)
     else:
         change = _change(layout, tour, route, early_end)
-        route = opening(tour, late_begin)
+        route = prefix(tour, late_begin)
     route = _extended(layout, tour, route, early_begin, early_end, shape & FLIP_EARLY != 0)
     return change + _change(layout, tour, route, late_end)
 
@@ -99,29 +90,27 @@ def keeps_ties(layout: Layout, tour: Tour, move: Move) -> bool:
 
 
 @inlined
-def copy_places(source: Ints, target: Ints, begin: int, end: int) -> None:
-    """Copy places begin … end − 1."""
-    for place in range(at(begin), at(end)):
-        target[place] = source[place]
+def copy_positions(source: Ints, target: Ints, begin: int, end: int) -> None:
+    """Copy positions begin … end − 1."""
+    for position in range(at(begin), at(end)):
+        target[position] = source[position]
 
 
 @inlined
-def _put(source: Ints, begin: int, end: int, flipped: bool, target: Ints, place: int) -> int:
+def _put(source: Ints, begin: int, end: int, flipped: bool, target: Ints, to: int) -> None:
     for step in range(end - begin):
-        target[at(place + step)] = source[at(end - 1 - step if flipped else begin + step)]
-    return place + end - begin
+        target[at(to + step)] = source[at(end - 1 - step if flipped else begin + step)]
 
 
 @inlined
 def apply(layout: Layout, tour: Tour, move: Move, spare: Ints) -> None:
     """Make the move, with `spare` as room for the old order."""
-    begin, end = move.early_begin, move.late_end
-    copy_places(tour.visit, spare, begin, end)
-    early = (begin, move.early_end, move.shape & FLIP_EARLY != 0)
-    middle = (move.early_end, move.late_begin, move.shape < 0)
-    late = (move.late_begin, end, move.shape & FLIP_LATE != 0)
-    pieces = (early, middle, late) if move.shape & IN_PLACE else (late, middle, early)
-    place = begin
-    for piece_begin, piece_end, flipped in pieces:
-        place = _put(spare, piece_begin, piece_end, flipped, tour.visit, place)
-    refresh(layout, tour, begin, end)
+    begin, early_end, late_begin, end, shape = move
+    copy_positions(tour.visit, spare, begin, end)
+    early_to, middle_to, late_to = begin, early_end, late_begin
+    if not shape & IN_PLACE:
+        early_to, middle_to, late_to = end - (early_end - begin), begin + (end - late_begin), begin
+    _put(spare, begin, early_end, shape & FLIP_EARLY != 0, tour.visit, early_to)
+    _put(spare, early_end, late_begin, False, tour.visit, middle_to)
+    _put(spare, late_begin, end, shape & FLIP_LATE != 0, tour.visit, late_to)
+    stretches.refresh(layout, tour, begin, end)

@@ -3,15 +3,13 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from _minlatency.arrays import Floats, Ints
 from _minlatency.jit import borrowing_kernel, inlined
 from mlp.search.local.stretches import Layout, at
 
 LISTED = 8
 _NEAREST = 4
-BEFORE, AFTER = 0, 1  # The sides of a visit. The leg on side s of place p is cut p + s.
+BEFORE, AFTER = 0, 1  # The sides of a visit. The leg on side s of position p is cut p + s.
 
 
 class Neighbours(NamedTuple):
@@ -21,21 +19,11 @@ class Neighbours(NamedTuple):
     distance: Floats
 
 
-def new_neighbours(size: int) -> Neighbours:
-    """Allocate empty lists."""
-    return Neighbours(np.zeros((2, size, LISTED), np.int64), np.full((2, size, LISTED), np.inf))
-
-
 @inlined
 def distance(layout: Layout, source: int, target: int) -> float:
     """Return the length of a leg, without service."""
     service = layout.half_service[at(source)] + layout.half_service[at(target)]
     return float(layout.travel[at(source), at(target)] - service)
-
-
-@inlined
-def _distance_on(layout: Layout, side: int, visit: int, stop: int) -> float:
-    return distance(layout, visit, stop) if side == AFTER else distance(layout, stop, visit)
 
 
 @borrowing_kernel
@@ -52,7 +40,8 @@ def list_neighbours(
         for side in range(AFTER if layout.symmetric else BEFORE, AFTER + 1):
             stops, distances = neighbours.stop[side, visit], neighbours.distance[side, visit]
             for stop in range(count):
-                left[stop] = _distance_on(layout, side, visit, stop)
+                source, target = (visit, stop) if side == AFTER else (stop, visit)
+                left[stop] = distance(layout, source, target)
             left[visit] = left[layout.tied[visit]] = math.inf
             shadows = 0  # The entries that have hidden the stops behind them.
             for rank in range(LISTED):

@@ -13,28 +13,21 @@ import numpy as np
 
 from _minlatency.arrays import Ints
 from _minlatency.jit import inlined
-from mlp.search.local.moves import (
-    FLIP_EARLY,
-    FLIP_LATE,
-    IN_PLACE,
-    Move,
-    is_tied,
-    keeps_ties,
-    price,
-    price_adjacent,
-    price_reversal,
-)
+from mlp.search.local import moves
+from mlp.search.local.moves import FLIP_EARLY, FLIP_LATE, IN_PLACE, Move, is_tied, keeps_ties
 from mlp.search.local.neighbours import AFTER, BEFORE, LISTED, Neighbours, distance
 from mlp.search.local.stretches import Layout, Tour, at, route_end, route_start
 
-_LONGEST_TRADED = 2  # Stops in a stretch that moves to another route, unless it is a whole tail.
+_ALL = -1  # A whole head or tail.
+# The numbers of stops that a route may give to another, and take from it.
+_TRADES = np.array([(1, 0), (2, 0), (1, 1), (2, 1), (1, 2), (2, 2), (_ALL, _ALL)])
 _NO_SHAPE = -1
 # Slacks, in units of the distance from the visit to its second neighbour.
 _WIDE_SLACK, _NARROW_SLACK, _NARROW_SHORT_SLACK = 1.5, 0.3, 1.2
 _WIDE_MOVED, _NARROW_MOVED = 3, 2  # The most stops in an or-opt move that needs no chain.
 # Late legs are long, and join stops that are on none of each other's lists. At a leg this many
 # times the distance to the third neighbour, a wide scan tries stops nearby in the route as well.
-_LONG_LEG, _PLACES_ALONG = 1.5, 20
+_LONG_LEG, _POSITIONS_ALONG = 1.5, 20
 
 
 class Finding(NamedTuple):
@@ -73,6 +66,7 @@ def _shapes_of_chains() -> Ints:
 
 @inlined
 def _order_code(first: int, second: int, third: int) -> int:
+    """Encode the order of three cuts: a bit for each comparison."""
     return 4 * (first < second) + 2 * (first < third) + (second < third)
 
 
@@ -101,9 +95,13 @@ def best_move(
     least_gain: float,
     wide: bool,
 ) -> Finding:
-    """Try to put `visit` beside each of its neighbours, and beside a given start or end."""
+    """Try to replace each leg of `visit`, of length `saved`, by one of length `added`.
+
+    The new leg leads to a listed neighbour, to `depot` (a start or an end) or, in place of a long
+    leg, to a stop nearby in the route.
+    """
     best = Finding(Move(0, 0, 0, 0, 0), -least_gain, 0)
-    here = tour.place[at(visit)]
+    here = tour.position[at(visit)]
     first, last = route_start(tour, here), route_end(tour, here)
     unit = neighbours.distance[AFTER, at(visit), 1]
     slack = unit * (_WIDE_SLACK if wide else _NARROW_SLACK)
@@ -113,19 +111,22 @@ def best_move(
         cut = here + side
         if cut <= first or cut > last or is_tied(layout, tour, cut):
             continue
-        saved, near = _length(layout, tour, cut), neighbours.distance[side, at(visit), 2]
-        along = _PLACES_ALONG if wide and saved > _LONG_LEG * near else 0
+        saved = _length(layout, tour, cut)
+        third_nearest = neighbours.distance[side, at(visit), 2]
+        along = _POSITIONS_ALONG if wide and saved > _LONG_LEG * third_nearest else 0
         begin, end = max(here - along, first + 1), min(here + along, last)
+        # One loop runs through all three kinds of candidate, so that its body compiles once.
         for rank in range(LISTED + 1 + max(0, end - begin)):
-            if rank < LISTED:
-                there = tour.place[at(neighbours.stop[side, at(visit), rank])]
+            is_listed, is_depot = rank < LISTED, rank == LISTED
+            if is_listed:
+                there = tour.position[at(neighbours.stop[side, at(visit), rank])]
                 added = neighbours.distance[side, at(visit), rank]
-            elif rank == LISTED:
-                there, added = tour.place[at(depot)], saved
-            else:
-                there = begin + rank - LISTED - 1
+            elif is_depot:  # Tried however far it is.
+                there, added = tour.position[at(depot)], saved
+            else:  # Nearby in the route. It must shorten the leg; the nearest were listed.
+                there = begin + rank - (LISTED + 1)
                 added = distance(layout, visit, tour.visit[at(there)])
-                if not near < added < saved:
+                if not third_nearest < added < saved:
                     continue
             if added >= saved + short_slack or abs(there - here) <= 1:
                 continue
@@ -133,7 +134,7 @@ def best_move(
                 best = _between_routes(layout, tour, here, side, there, best)
                 continue
             best = _short_moves(layout, tour, here, side, there, moved, best)
-            if rank < LISTED and added < saved + slack:
+            if is_listed and added < saved + slack:
                 gain = saved - added + (slack if wide else 0.0)
                 best = _chains(layout, tour, neighbours, here, side, there, gain, best)
     return best
@@ -154,7 +155,7 @@ def _short_moves(
         if flipped:
             begin, end = min(cut, target), max(cut, target)
             move = Move(begin, end, end, end, FLIP_EARLY)
-            best = _better(layout, tour, best, move, price_reversal(layout, tour, begin, end))
+            best = _better(layout, tour, best, move, moves.price_reversal(layout, tour, begin, end))
         for count in range(1, longest + 1):
             begin = cut - count * side
             end = begin + count
@@ -164,7 +165,7 @@ def _short_moves(
                 move = Move(begin, end, end, target, FLIP_EARLY * flipped)
             else:
                 move = Move(target, begin, begin, end, FLIP_LATE * flipped)
-            best = _better(layout, tour, best, move, price_adjacent(layout, tour, move))
+            best = _better(layout, tour, best, move, moves.price_adjacent(layout, tour, move))
     return best
 
 
@@ -191,18 +192,18 @@ def _chains(
         for rank in range(LISTED):
             if neighbours.distance[loose_side, at(loose), rank] >= reach:
                 break
-            yonder = tour.place[at(neighbours.stop[loose_side, at(loose), rank])]
-            if yonder < first or yonder > last:
+            onward = tour.position[at(neighbours.stop[loose_side, at(loose), rank])]
+            if onward < first or onward > last:
                 continue
             for third_side in range(2):
-                third = yonder + third_side
+                third = onward + third_side
                 shape = _SHAPES[1 - side, second_side, third_side, _order_code(cut, second, third)]
                 if (shape == _NO_SHAPE) | (third == cut) | (third == second):
                     continue
                 begin, end = min(cut, second, third), max(cut, second, third)
                 middle = cut + second + third - begin - end
                 move = Move(begin, middle, middle, end, shape)
-                best = _better(layout, tour, best, move, price_adjacent(layout, tour, move))
+                best = _better(layout, tour, best, move, moves.price_adjacent(layout, tour, move))
     return best
 
 
@@ -221,9 +222,11 @@ def trade(here: int, side: int, count: int, there: int, other_side: int, other_c
 
 
 @inlined
-def stops_beyond(tour: Tour, place: int, side: int) -> int:
-    """Count the stops on one side of a place; -1 on the outer side of a start or an end."""
-    return (route_end(tour, place) - place if side else place - route_start(tour, place)) - 1
+def stops_beyond(tour: Tour, position: int, side: int) -> int:
+    """Count the stops on one side of a position; -1 on the outer side of a start or an end."""
+    return (
+        route_end(tour, position) - position if side else position - route_start(tour, position)
+    ) - 1
 
 
 @inlined
@@ -236,12 +239,11 @@ def _between_routes(
         other_most = stops_beyond(tour, there, other_side)
         if other_most < 0:
             continue
-        for choice in range(_LONGEST_TRADED * (_LONGEST_TRADED + 1) + 1):
-            other_count, count = divmod(choice, _LONGEST_TRADED)
-            count += 1
-            if other_count > _LONGEST_TRADED:
+        for row in range(len(_TRADES)):
+            count, other_count = _TRADES[row, 0], _TRADES[row, 1]
+            if count == _ALL:
                 count, other_count = most, other_most
             if count <= most and other_count <= other_most:
                 move = trade(here, side, count, there, other_side, other_count)
-                best = _better(layout, tour, best, move, price(layout, tour, move))
+                best = _better(layout, tour, best, move, moves.price(layout, tour, move))
     return best

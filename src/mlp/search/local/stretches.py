@@ -28,7 +28,7 @@ class Layout(NamedTuple):
 
     travel: Floats  # From the middle of one visit to the middle of the next; inf if forbidden.
     half_service: Floats
-    weight: Floats  # An end weighs 1 on closed routes.
+    weight: Floats  # An end has the problem's `return_weight`.
     tied: Ints  # The visit that must stay beside each visit, or -1.
     available: Floats  # For each vehicle.
     stop_count: int  # Vehicle v starts at visit stop_count + 2v and ends at the next.
@@ -36,11 +36,11 @@ class Layout(NamedTuple):
 
 
 class Tour(NamedTuple):
-    """All routes end to end. The sums at a *place* run from its route's start, and include it."""
+    """All routes end to end. The sums at a position run from its route's start, and include it."""
 
-    visit: Ints  # The visit at each place.
-    place: Ints  # The place of each visit.
-    end: Ints  # For each place, the visit that ends its route.
+    visit: Ints  # The visit at each position.
+    position: Ints  # The position of each visit.
+    end: Ints  # For each position, the visit that ends its route.
     time: Floats
     weight: Floats
     latency: Floats
@@ -61,10 +61,12 @@ class Stretch(NamedTuple):
 
 
 def new_tour(size: int) -> Tour:
-    """Allocate a tour of `size` places."""
-    visit, place, end, back_forbidden = np.zeros((4, size), np.int64)
+    """Allocate a tour of `size` positions."""
+    visit, position, end, back_forbidden = np.zeros((4, size), np.int64)
     time, weight, latency, back_time, back_latency = np.zeros((5, size))
-    return Tour(visit, place, end, time, weight, latency, back_time, back_latency, back_forbidden)
+    return Tour(
+        visit, position, end, time, weight, latency, back_time, back_latency, back_forbidden
+    )
 
 
 @inlined
@@ -79,7 +81,7 @@ def join(layout: Layout, one: Stretch, other: Stretch) -> Stretch:
 
 @inlined
 def stretch(layout: Layout, tour: Tour, begin: int, end: int, flipped: bool) -> Stretch:
-    """Sum up places begin … end − 1 of one route, which follow its start."""
+    """Sum up positions begin … end − 1 of one route, which follow its start."""
     before, first, last = at(begin - 1), at(begin), at(end - 1)
     weight = tour.weight[last] - tour.weight[before]
     duration = tour.time[last] - tour.time[first]
@@ -97,37 +99,37 @@ def stretch(layout: Layout, tour: Tour, begin: int, end: int, flipped: bool) -> 
 
 
 @inlined
-def opening(tour: Tour, end: int) -> Stretch:
-    """Sum up a route from time 0 to place end − 1."""
+def prefix(tour: Tour, end: int) -> Stretch:
+    """Sum up a route from time 0 to position end − 1."""
     last = at(end - 1)
     visit = tour.visit[last]
     return Stretch(visit, visit, tour.time[last], tour.weight[last], tour.latency[last])
 
 
 @inlined
-def route_end(tour: Tour, place: int) -> int:
-    """Return the last place of the route that holds `place`."""
-    return int(tour.place[at(tour.end[at(place)])])
+def route_end(tour: Tour, position: int) -> int:
+    """Return the last position of the route that holds `position`."""
+    return int(tour.position[at(tour.end[at(position)])])
 
 
 @inlined
-def route_start(tour: Tour, place: int) -> int:
-    """Return the first place of the route that holds `place`."""
-    return int(tour.place[at(tour.end[at(place)] - 1)])
+def route_start(tour: Tour, position: int) -> int:
+    """Return the first position of the route that holds `position`."""
+    return int(tour.position[at(tour.end[at(position)] - 1)])
 
 
 @borrowing_kernel
 def refresh(layout: Layout, tour: Tour, begin: int, end: int) -> None:
-    """Bring the tour up to date after a change to the visits at places begin … end − 1."""
-    last = at(min(end, len(tour.visit) - 1))  # The leg into this place has changed too.
+    """Bring the tour up to date after a change to the visits at positions begin … end − 1."""
+    last = at(min(end, len(tour.visit) - 1))  # The leg into this position has changed too.
     old_time, old_weight, old_latency = tour.time[last], tour.weight[last], tour.latency[last]
     time = weight = latency = 0.0
     previous = route = 0
     if begin > 0:
-        previous, _, time, weight, latency = opening(tour, begin)
+        previous, _, time, weight, latency = prefix(tour, begin)
         route = tour.end[begin - 1]
-    for place in range(at(begin), last + at(1)):
-        visit = tour.visit[place]
+    for position in range(at(begin), last + at(1)):
+        visit = tour.visit[position]
         if visit >= layout.stop_count and visit != route:
             time, weight, latency = layout.available[(visit - layout.stop_count) >> 1], 0.0, 0.0
             route = visit + 1
@@ -135,15 +137,15 @@ def refresh(layout: Layout, tour: Tour, begin: int, end: int) -> None:
             time += layout.travel[at(previous), at(visit)]
             weight += layout.weight[at(visit)]
             latency += layout.weight[at(visit)] * time
-        tour.place[at(visit)], tour.end[place], previous = place, route, visit
-        tour.time[place], tour.weight[place], tour.latency[place] = time, weight, latency
+        tour.position[at(visit)], tour.end[position], previous = position, route, visit
+        tour.time[position], tour.weight[position], tour.latency[position] = time, weight, latency
     # The rest of the route only shifts.
-    delay, finish = time - old_time, tour.place[route] + 1
-    for place in range(last + at(1), at(finish)):
-        since = tour.weight[place] - old_weight
-        tour.time[place] += delay
-        tour.weight[place] = weight + since
-        tour.latency[place] += latency - old_latency + delay * since
+    delay, finish = time - old_time, tour.position[route] + 1
+    for position in range(last + at(1), at(finish)):
+        since = tour.weight[position] - old_weight
+        tour.time[position] += delay
+        tour.weight[position] = weight + since
+        tour.latency[position] += latency - old_latency + delay * since
     if not layout.symmetric:
         _refresh_backwards(layout, tour, max(begin, 1), finish)
 
@@ -152,15 +154,15 @@ def refresh(layout: Layout, tour: Tour, begin: int, end: int) -> None:
 def _refresh_backwards(layout: Layout, tour: Tour, begin: int, end: int) -> None:
     time, latency = tour.back_time[begin - 1], tour.back_latency[begin - 1]
     forbidden = tour.back_forbidden[begin - 1]
-    for place in range(begin, end):
-        visit, previous = at(tour.visit[at(place)]), at(tour.visit[at(place - 1)])
+    for position in range(begin, end):
+        visit, previous = at(tour.visit[at(position)]), at(tour.visit[at(position - 1)])
         if max(visit, previous) >= at(layout.stop_count):  # No such leg is ever reversed.
             time, latency, forbidden = 0.0, 0.0, 0
-        elif layout.travel[visit, previous] < math.inf:
-            time += layout.travel[visit, previous]
-            latency += layout.weight[visit] * time
         else:
-            forbidden += 1
+            if layout.travel[visit, previous] < math.inf:
+                time += layout.travel[visit, previous]
+            else:
+                forbidden += 1
             latency += layout.weight[visit] * time
-        tour.back_time[at(place)], tour.back_latency[at(place)] = time, latency
-        tour.back_forbidden[at(place)] = forbidden
+        tour.back_time[at(position)], tour.back_latency[at(position)] = time, latency
+        tour.back_forbidden[at(position)] = forbidden

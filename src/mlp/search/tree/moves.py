@@ -16,16 +16,10 @@ _NEAR_ANCESTORS = 2  # New trips are tried from this many nodes above a trip's o
 class Moves(NamedTuple):
     """For each trip, the best other trip to make it from, and what that alone would gain."""
 
-    host: Ints
     gain: Floats
+    host: Ints
     revisited: Ints  # The nearest trip around it whose node has another trip on the side sought.
     anchor: Ints  # The nearest marked trip around it.
-
-
-def no_moves(count: int) -> Moves:
-    """Allocate the moves of `count` trips."""
-    host, revisited, anchor = np.zeros((3, count), np.int64)
-    return Moves(host, np.zeros(count), revisited, anchor)
 
 
 @borrowing_kernel
@@ -35,6 +29,7 @@ def find_moves(trips: Trips, marked: Bools, side: int, moves: Moves, first: int,
     A trip may merge with the next on its edge, join the next pass above it, or start afresh from
     one of the nodes above it: the nearest few, a marked one or the root.
     """
+    root = trips.node[0]  # Trip 0. As a literal, it would have `_try_host` compiled a second time.
     for trip in range(max(first, 1), end):
         around = trips.parent[trip]
         revisited = around if _has_twin(trips, around, side) else moves.revisited[around]
@@ -42,16 +37,16 @@ def find_moves(trips: Trips, marked: Bools, side: int, moves: Moves, first: int,
         moves.revisited[trip], moves.anchor[trip] = revisited, anchor
         if _has_twin(trips, trip, side):
             _try_host(trips, moves, trip, trip + side, side)
-        if revisited:
+        if revisited != root:
             _try_host(trips, moves, trip, revisited + side, side)
         for _ in range(_NEAR_ANCESTORS):
-            if around:
+            if around != root:
                 around = trips.parent[around]
                 _try_host(trips, moves, trip, around, side)
         if anchor < around:
             _try_host(trips, moves, trip, anchor, side)
-        if anchor and around:
-            _try_host(trips, moves, trip, trips.node[0], side)  # A literal 0 would compile anew.
+        if anchor != root and around != root:
+            _try_host(trips, moves, trip, root, side)
 
 
 @borrowing_kernel
@@ -61,7 +56,7 @@ def _has_twin(trips: Trips, trip: int, side: int) -> bool:
 
 @borrowing_kernel
 def _try_host(trips: Trips, moves: Moves, trip: int, host: int, side: int) -> None:
-    """Price the move of `trip` to its place among the trips within `host`, by Smith's rule."""
+    """Price the move of `trip` to its turn among the trips within `host`, by Smith's rule."""
     weight = trips.waiting_before[trip] - trips.waiting_after[trip]
     duration = trips.ended[trip] - trips.began[trip]
     farther = trips.depth[trips.parent[trip]] - trips.depth[host]

@@ -5,12 +5,15 @@ It cannot leave a light branch for later. Horn's rule can, but it ignores the wa
 cut Horn's order into a few *rounds*, sweep the tree to and fro once for each, and keep the best.
 """
 
+from functools import partial
+
 import numpy as np
 
 from _minlatency.arrays import Floats, Ints, as_floats
 from _minlatency.jit import borrowing_kernel
 from mlp.core.problem import Problem, Routes
-from mlp.networks.ancestors import index_ancestors, tree_legs
+from mlp.networks.ancestors import Ancestors, index_ancestors, tree_legs
+from mlp.search.construct.greedy import split_by_vehicle
 from mlp.trees.skeleton import Skeleton, vehicle_skeleton
 
 _ROUNDS = (2, 3, 5, 8, 14, 30, 100, 1000)
@@ -28,8 +31,7 @@ def smith_routes(problem: Problem) -> Routes:
     sweeps = vehicles * len(problem.tree.parent)
     afford_own = vehicles <= _MAX_OWN_SKELETONS and sweeps <= _MAX_SWEPT_PLACES
     stops = problem.stops if afford_own else _route(problem, vehicle_skeleton(problem))
-    stops = stops[np.argsort(owner[stops - 1], kind="stable")]
-    routes = np.split(stops, np.cumsum(np.bincount(owner, minlength=vehicles))[:-1])
+    routes = split_by_vehicle(stops, owner[stops - 1], vehicles)
     if afford_own:
         return [_route(problem, vehicle_skeleton(problem, v, own)) for v, own in enumerate(routes)]
     return routes
@@ -65,22 +67,14 @@ def _working_times(available: Floats, work: float) -> Floats:
 
 
 def _route(problem: Problem, skeleton: Skeleton) -> Ints:
-    return skeleton.route(_first_order(skeleton, problem.returns))
-
-
-def _first_order(skeleton: Skeleton, closed: bool) -> Ints:
-    """Return the nodes of a skeleton's stops in a good order."""
+    """Return the sites of a skeleton's stops in a good order."""
     parent, is_stop = skeleton.parent, skeleton.is_stop
     by_smith = depth_first(parent, skeleton.length, skeleton.weight)
     best = by_smith[is_stop[by_smith]]
     if len(best) < 3:
-        return best
+        return skeleton.route(best)
     ancestors = index_ancestors(parent, skeleton.depth)
-
-    def latency(order: Ints) -> float:
-        times = np.cumsum(tree_legs(ancestors, np.append(0, order), np.append(order, 0)))
-        return float((skeleton.weight[order] * times[:-1]).sum() + closed * times[-1])
-
+    latency = partial(order_latency, skeleton, ancestors, problem.return_weight)
     length, _, size = _subtree_sums(parent, skeleton.length, skeleton.weight)
     sweep = _preorder(parent, size, length)  # With long subtrees last, it ends far away.
     sweep = sweep[is_stop[sweep]]
@@ -93,7 +87,13 @@ def _first_order(skeleton: Skeleton, closed: bool) -> Ints:
         if cost > previous:
             break
         previous = cost
-    return best
+    return skeleton.route(best)
+
+
+def order_latency(tree: Skeleton, ancestors: Ancestors, return_weight: float, order: Ints) -> float:
+    """Price an order of the nodes, without the sort that turns it into a route."""
+    times = np.cumsum(tree_legs(ancestors, np.append(0, order), np.append(order, 0)))
+    return float((tree.weight[order] * times[:-1]).sum() + return_weight * times[-1])
 
 
 def _to_and_fro(sweep: Ints, rounds: Floats) -> Ints:
@@ -120,10 +120,10 @@ def _subtree_sums(parent: Ints, length: Floats, weight: Floats) -> tuple[Floats,
 
 def _preorder(parent: Ints, size: Ints, key: Floats) -> Ints:
     """List the nodes depth-first, taking siblings by rising `key`."""
-    position = np.zeros(len(parent), np.int64)
-    _place_subtrees(parent, size, np.argsort(key), np.ones(len(parent), np.int64), position)
+    place = np.zeros(len(parent), np.int64)
+    _place_subtrees(parent, size, np.argsort(key), np.ones(len(parent), np.int64), place)
     order = np.empty(len(parent), np.int64)
-    order[position] = np.arange(len(parent))
+    order[place] = np.arange(len(parent))
     return order
 
 
@@ -136,12 +136,12 @@ def _add_upwards(parent: Ints, length: Floats, weight: Floats, size: Ints) -> No
 
 
 @borrowing_kernel
-def _place_subtrees(parent: Ints, size: Ints, by_key: Ints, filled: Ints, position: Ints) -> None:
+def _place_subtrees(parent: Ints, size: Ints, by_key: Ints, filled: Ints, place: Ints) -> None:
     """Place each subtree after its parent and the siblings before it in `by_key`."""
     for rank in range(len(by_key)):
         node = by_key[rank]
         if node:
-            position[node] = filled[parent[node]]
+            place[node] = filled[parent[node]]
             filled[parent[node]] += size[node]
     for node in range(1, len(parent)):
-        position[node] += position[parent[node]]
+        place[node] += place[parent[node]]

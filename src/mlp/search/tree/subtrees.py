@@ -12,7 +12,7 @@ import numpy as np
 from _minlatency.arrays import Ints
 from mlp.core.problem import Problem
 from mlp.core.tasks import Best, Steps, Task, in_slices
-from mlp.search.tree.moves import drop_nested, find_moves, no_moves, rearranged
+from mlp.search.tree.moves import Moves, drop_nested, find_moves, rearranged
 from mlp.search.tree.smith import depth_first, smith_routes
 from mlp.search.tree.trips import Trips, served_order, sweep_work, unfold, walk_latency
 from mlp.trees.skeleton import Skeleton, vehicle_skeleton
@@ -40,7 +40,7 @@ def _improve_routes(problem: Problem, best: Best, random: np.random.Generator) -
     for vehicle, route in enumerate(routes):
         if len(route) < 2:
             continue
-        search = _Search(vehicle_skeleton(problem, vehicle, route), problem.returns, random)
+        search = _Search(vehicle_skeleton(problem, vehicle, route), problem.return_weight, random)
         yield sweep_work(len(problem.tree.parent))
         reported = math.inf
         for work in search.improve(route):
@@ -61,8 +61,10 @@ class _Search:
 
     trips: Trips  # Of the best route, once `latency` is finite.
 
-    def __init__(self, skeleton: Skeleton, closed: bool, random: np.random.Generator) -> None:
-        self.skeleton, self.closed, self.random = skeleton, closed, random
+    def __init__(
+        self, skeleton: Skeleton, return_weight: float, random: np.random.Generator
+    ) -> None:
+        self.skeleton, self.return_weight, self.random = skeleton, return_weight, random
         self.latency = math.inf
         self.share = 1.0  # Of the moves found, those that the last pass made.
 
@@ -97,7 +99,7 @@ class _Search:
         """Return trips and their hosts, in a random order that favours large gains."""
         trips, count = self.trips, len(self.trips.node)
         marked = self.random.random(count) < count ** -(self.random.random() / 2)
-        moves = no_moves(count)
+        moves = Moves(np.zeros(count), *np.zeros((3, count), np.int64))
         for first in range(0, count, _TRIPS_PER_SLICE):
             end = min(first + _TRIPS_PER_SLICE, count)
             find_moves(trips, marked, side, moves, first, end)
@@ -111,8 +113,10 @@ class _Search:
         """Adopt the route through the stops among the nodes in `order`, if it is better."""
         skeleton = self.skeleton
         most = _TRIPS_PER_NODE * len(skeleton.parent) + _SPARE_TRIPS
-        trips = yield from unfold(skeleton, order[skeleton.is_stop[order]], self.closed, most)
-        if trips is None or not (latency := walk_latency(trips, self.closed)) < self.latency:
+        trips = yield from unfold(
+            skeleton, order[skeleton.is_stop[order]], self.return_weight, most
+        )
+        if trips is None or not (latency := walk_latency(trips, self.return_weight)) < self.latency:
             return False
         self.trips, self.latency = trips, latency
         return True

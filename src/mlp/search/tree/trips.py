@@ -40,7 +40,7 @@ def sweep_work(count: int) -> float:
     return _WORK_PER_STAGE + count * _WORK_PER_TRIP
 
 
-def unfold(skeleton: Skeleton, order: Ints, closed: bool, most: int) -> Steps[Trips | None]:
+def unfold(skeleton: Skeleton, order: Ints, return_weight: float, most: int) -> Steps[Trips | None]:
     """Return the trips of a route through the nodes in `order`; None if more than `most`."""
     size = len(skeleton.parent)
     opened = np.zeros(most, np.int64)
@@ -53,25 +53,24 @@ def unfold(skeleton: Skeleton, order: Ints, closed: bool, most: int) -> Steps[Tr
     node, first = np.repeat(np.arange(size), repeats), np.cumsum(repeats) - repeats
     weight = np.zeros(count)
     weight[first] = skeleton.weight
-    began, ended, before, after = np.zeros((4, count))
     trips = Trips(
-        node,
-        np.full(count, -1),
-        skeleton.length[node],
-        skeleton.depth[node],
-        weight,
-        began,
-        ended,
-        before,
-        after,
+        node=node,
+        parent=np.full(count, -1),
+        length=skeleton.length[node],
+        depth=skeleton.depth[node],
+        weight=weight,
+        began=np.zeros(count),
+        ended=np.zeros(count),
+        waiting_before=np.zeros(count),
+        waiting_after=np.zeros(count),
         first_child=np.zeros(count + 1, np.int64),
         child=np.empty(count, np.int64),
         by_time=opened,
     )
     yield sweep_work(count)
-    _walk(trips, skeleton.parent, first, float(weight.sum()) + closed)
+    _walk(trips, skeleton.parent, first, float(weight.sum()) + return_weight)
     yield sweep_work(count)
-    np.cumsum(np.bincount(trips.parent[1:], minlength=count), out=trips.first_child[1:])
+    np.cumsum(np.bincount(trips.parent[1:], minlength=count + 1), out=trips.first_child)
     _list_children(trips)
     yield sweep_work(count)
     return trips
@@ -83,9 +82,10 @@ def served_order(trips: Trips) -> Ints:
     return trips.node[trips.by_time[is_first[trips.by_time]]]
 
 
-def walk_latency(trips: Trips, closed: bool) -> float:
+def walk_latency(trips: Trips, return_weight: float) -> float:
     """Return the latency of the walk on the skeleton."""
-    return float((trips.weight * (trips.began + trips.length)).sum() + closed * trips.ended[0])
+    arrival = trips.began + trips.length
+    return float((trips.weight * arrival).sum() + return_weight * trips.ended[0])
 
 
 @borrowing_kernel
@@ -135,11 +135,8 @@ def _walk(trips: Trips, parent: Ints, unused: Ints, waiting: float) -> None:
 
 @borrowing_kernel
 def _list_children(trips: Trips) -> None:
-    free, by_time = trips.first_child, trips.by_time
-    for rank in range(1, len(by_time)):
-        trip = by_time[rank]
-        trips.child[free[trips.parent[trip]]] = trip
-        free[trips.parent[trip]] += 1
-    for trip in range(len(free) - 1, 0, -1):  # Each entry has moved on to the next one's value.
-        free[trip] = free[trip - 1]
-    free[0] = 0
+    """Fill each run of `child` from its end, at which `first_child` stands on entry."""
+    for rank in range(len(trips.by_time) - 1, 0, -1):
+        trip = trips.by_time[rank]
+        trips.first_child[trips.parent[trip]] -= 1
+        trips.child[trips.first_child[trips.parent[trip]]] = trip

@@ -57,17 +57,18 @@ def test_partial_routes_keep_their_vehicles_and_order(case, affordable, data):
 
 
 @given(cases(own_starts=True).filter(lambda case: len(case.weight) > 1), st.data())
-def test_one_missing_stop_goes_to_its_best_place(case, data):
+def test_one_missing_stop_goes_to_its_best_position(case, data):
     dispatch = dispatch_of(case)
     partial = [route[route != 1] for route in data.draw(shuffled_routes(case))]
     options = [
-        [*partial[:vehicle], np.insert(route, place, 1), *partial[vehicle + 1 :]]
+        [*partial[:vehicle], np.insert(route, position, 1), *partial[vehicle + 1 :]]
         for vehicle, route in enumerate(partial)
-        for place in range(len(route) + 1)
+        for position in range(len(route) + 1)
     ]
     found = first_routes(dispatch.problem(), partial)
     latencies = [brute_force.latency(case, dispatch.labelled(r)) for r in [found, *options]]
     assert latencies[0] == min(latencies[1:])
+    assert latencies[0] == min(pricing.objective(dispatch.problem(), r) for r in options)
 
 
 def test_rival_dead_ends_are_named_and_no_other_stop():
@@ -116,4 +117,4 @@ def test_the_tree_of_boxes_makes_the_same_choices_as_the_table(count):
         points, [0, mlp.Vehicle(0, available=0.3), mlp.Vehicle(0, available=0.1)]
     ).problem()
     by_boxes = greedy_by_boxes(problem, problem.network)
-    assert all(map(np.array_equal, by_boxes, greedy_by_rows(problem, problem.matrix)))
+    assert all(map(np.array_equal, by_boxes, greedy_by_rows(problem, problem.matrix.__getitem__)))

@@ -8,11 +8,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from mlp.core import pricing
 from mlp.search.local import moves
-from mlp.search.local.kicks import is_sound
+from mlp.search.local.kicks import is_valid
 from mlp.search.local.moves import FLIP_EARLY, FLIP_LATE, IN_PLACE, Move
 from mlp.search.local.stretches import new_tour, refresh
-from mlp.search.local.subproblem import Subproblem, course_of
+from mlp.search.local.subproblem import Subproblem, priced_route
 from tests import brute_force
 from tests.cases import dispatch_of
 from tests.mlp.search.running import cases_with_routes
@@ -34,7 +35,7 @@ def priced_moves(layout, tour):
         a, b, c, d = cuts
         if not moves.keeps_ties(layout, tour, move):
             continue
-        if is_sound(tour, move):
+        if is_valid(tour, move):
             yield move, moves.price(layout, tour, move)
         if tour.end[a - 1] != tour.end[d]:
             continue
@@ -58,19 +59,22 @@ def test_each_price_is_the_true_change_with_and_without_blocks(case_with_routes,
         np.array([i == 0 or random.random() <= cut_share for i in range(len(route))], bool)
         for route in routes
     ]
-    part = Subproblem(problem, [course_of(problem, *pair) for pair in enumerate(routes)], begins)
+    priced = [priced_route(problem, *pair, problem.legs) for pair in enumerate(routes)]
+    part = Subproblem(problem, priced, begins)
     layout = part.layout(problem.matrix[np.ix_(part.site, part.site)])
 
     for move, change in priced_moves(layout, tour_of(layout, part.order)):
         tour = tour_of(layout, part.order)
         moves.apply(layout, tour, move, np.empty_like(part.order))
-        courses = part.courses_of(tour.visit, problem.legs)
-        after = brute_force.latency(case, dispatch.labelled([course.sites for course in courses]))
+        moved = part.priced_routes_of(tour.visit, problem.legs)
+        after = brute_force.latency(case, dispatch.labelled([route.sites for route in moved]))
         if not change < math.inf:
             reverses_a_block = not layout.symmetric and (layout.tied >= 0).any() and move.shape
             assert after == math.inf or reverses_a_block
             continue
         assert change == pytest.approx(after - before, abs=1e-9)
-        assert sum(course.latency(problem) for course in courses) == pytest.approx(after)
+        defined = pricing.objective(problem, [route.sites for route in moved])
+        assert change == pytest.approx(defined - pricing.objective(problem, routes), abs=1e-9)
+        assert sum(route.latency(problem) for route in moved) == pytest.approx(defined)
         for kept, fresh in zip(tour, tour_of(layout, tour.visit), strict=True):
             assert np.allclose(kept, fresh)

@@ -3,13 +3,16 @@ from unittest.mock import patch
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
+from hypothesis import strategies as st
 
 import mlp
 from mlp.core import pricing
 from mlp.model.dispatch import Dispatch
+from mlp.networks.ancestors import index_ancestors
 from mlp.search.tree import smith
 from mlp.search.tree.smith import smith_routes
+from mlp.trees.skeleton import vehicle_skeleton
 from tests import brute_force
 from tests.cases import FLOATS, at_most, cases, dispatch_of
 
@@ -53,3 +56,15 @@ def test_each_vehicle_takes_an_arm_unless_it_is_late():
     arms = mlp.Instance.from_edges([0, 1, 0, 3], [1, 2, 3, 4], [1, 1, 1, 1], 0)
     problem = Dispatch(arms, [0, mlp.Vehicle(available=1000), 0]).problem()
     assert pricing.objective(problem, smith_routes(problem)) == 6
+
+
+@given(cases(TREES, max_vehicles=1, own_starts=True), st.data())
+def test_an_order_on_the_skeleton_is_priced_as_its_route(case, data):
+    problem = dispatch_of(case).problem()
+    assume(problem.stop_count)
+    tree = vehicle_skeleton(problem)
+    order = np.array(data.draw(st.permutations(np.flatnonzero(tree.is_stop).tolist())))
+    ancestors = index_ancestors(tree.parent, tree.depth)
+    latency = smith.order_latency(tree, ancestors, problem.return_weight, order)
+    constant = tree.service_cost + problem.available[0] * (problem.total_weight + case.closed)
+    assert latency + constant == pricing.objective(problem, [tree.route(order)])

@@ -60,9 +60,20 @@ def test_routes_stay_complete_and_get_no_worse(case, random):
 def test_the_trips_of_an_optimal_route_cost_its_latency(case):
     problem = dispatch_of(case).problem()
     skeleton, (route,) = vehicle_skeleton(problem), finish(beam_task, problem).routes
-    unfolding = subtree_trips.unfold(skeleton, skeleton.node[route - 1], case.closed, 100)
+    unfolding = subtree_trips.unfold(skeleton, skeleton.node[route - 1], problem.return_weight, 100)
     trips = result_of(unfolding)
     assert subtree_trips.walk_latency(trips, case.closed) == brute_force.optimum(case)
+
+
+@given(cases(TREES, max_vehicles=1), st.data())
+def test_the_trips_of_any_order_are_priced_as_the_route_that_they_serve(case, data):
+    problem = dispatch_of(case).problem()
+    tree = vehicle_skeleton(problem)
+    order = np.array(data.draw(st.permutations(np.flatnonzero(tree.is_stop).tolist())), np.int64)
+    trips = result_of(subtree_trips.unfold(tree, order, problem.return_weight, 1000))
+    route = tree.route(subtree_trips.served_order(trips))
+    latency = subtree_trips.walk_latency(trips, problem.return_weight) + tree.service_cost
+    assert latency == pricing.objective(problem, [route])
 
 
 def test_small_trees_end_close_to_the_optimum():
