@@ -57,9 +57,6 @@ class State(NamedTuple):
 def allocate(entering: Floats, absorption_room: int) -> State:
     """Make room for runs on these costs."""
     size = len(entering)
-    pool = np.empty((size, size)), np.empty((size, size), np.int32), np.empty(size + 1, np.int32)
-    nodes, absorptions = (
-        np.empty(2 * size, _SUPERNODE),
-        np.empty(absorption_room, _ABSORPTION),
-    )
-    return State(nodes, Rows(entering, *pool), absorptions)
+    cost, via = np.empty((size, size)), np.empty((size, size), np.int32)
+    rows = Rows(entering, cost, via, free=np.empty(size + 1, np.int32))
+    return State(np.empty(2 * size, _SUPERNODE), rows, np.empty(absorption_room, _ABSORPTION))

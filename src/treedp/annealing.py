@@ -1,23 +1,14 @@
 """Cheapen a merge tree by rotations ((A, B), C) → ((A, C), B), under simulated annealing.
 
 A rotation changes one scope and the work of two merges. It is judged by the ratio of their
-estimated pairs after and before, so that one temperature suits wide and narrow places alike.
+estimated pairs after and before, so that one temperature suits wide and narrow merges alike.
 """
 
 import numpy as np
 
 from _minlatency.arrays import Floats, Ints
 from _minlatency.jit import borrowing_kernel
-from treedp.merge_tree import (
-    MergeTree,
-    adopt,
-    align,
-    estimate,
-    hold,
-    keep_held,
-    release,
-    set_scope,
-)
+from treedp.merge_tree import MergeTree, adopt, align, estimate, hold, keep_held, release, set_scope
 from treedp.states import MAX_PLANNED_SCOPE
 
 _START_TEMPERATURE = 0.3
@@ -30,12 +21,12 @@ def anneal(tree: MergeTree, most_steps: int, seed: int) -> int:
     """Try at most `most_steps` rotations, in place, at the costliest merges; return how many."""
     is_merge = (tree.children[:, 0] >= 0) & (tree.parent >= 0)
     widest = np.maximum(tree.scope_size, tree.scope_size[tree.children].max(axis=1))
-    core = np.flatnonzero(is_merge & (widest > _CHAIN_SCOPE))
-    costliest = np.argsort(-tree.pairs[core] - tree.pairs[tree.parent[core]], kind="stable")
-    core = np.sort(core[costliest[: most_steps // _FEWEST_PASSES]])
-    if not len(core):
+    wide = np.flatnonzero(is_merge & (widest > _CHAIN_SCOPE))
+    costliest = np.argsort(-tree.pairs[wide] - tree.pairs[tree.parent[wide]], kind="stable")
+    wide = np.sort(wide[costliest[: most_steps // _FEWEST_PASSES]])
+    if not len(wide):
         return 0
-    tables = np.tile(core, min(_MOST_PASSES, most_steps // len(core)) // _STAGES)
+    tables = np.tile(wide, min(_MOST_PASSES, most_steps // len(wide)) // _STAGES)
     random = np.random.default_rng(seed)
     for temperature in np.linspace(_START_TEMPERATURE, 0, _STAGES):
         tolerated = np.exp(temperature * random.standard_exponential(len(tables)))

@@ -207,7 +207,8 @@ def _cheapest_traversals(problem: Problem, stages: Iterable[Stage]) -> list[Ints
         best = extended
 
     def with_way_home(path: tuple[float, list[Ints]]) -> float:
-        return path[0] + (_leg(problem, path[1], 0) if problem.returns else 0)
+        way_home = _leg(problem, path[1], 0) if problem.returns else 0
+        return path[0] + problem.return_weight * way_home
 
     return min(best.values(), key=with_way_home)[1]
 

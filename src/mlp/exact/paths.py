@@ -56,15 +56,15 @@ def path_task(problem: Problem, best: Best) -> Task:
     """Offer the optimum of a problem with finite `path_work`, and certify it."""
     skeleton = vehicle_skeleton(problem)
     left, right = _arms(skeleton)
-    returning = problem.return_weight
+    return_weight = problem.return_weight
     turns = np.empty((len(left.node), len(right.node)), np.uint8)
     ends = np.full((2, len(right.node)), np.inf)
     rows = max(1, _INTERVALS_PER_SLICE // len(right.node))
     for first in range(0, len(turns), rows):
         end = min(first + rows, len(turns))
-        _fill_rows(left, right, returning, ends, turns, first, end)
+        _fill_rows(left, right, return_weight, ends, turns, first, end)
         yield (end - first) * len(right.node) * _WORK_PER_INTERVAL
-    totals = ends[:, -1] + returning * np.array([left.depth[-1], right.depth[-1]])
+    totals = ends[:, -1] + return_weight * np.array([left.depth[-1], right.depth[-1]])
     order = np.zeros(len(skeleton.parent), np.int64)
     _trace_back(left, right, turns, bool(totals[0] < totals[1]), order)
     best.offer([skeleton.route(order)])
@@ -86,7 +86,7 @@ def _arms(skeleton: Skeleton) -> tuple[_Arm, _Arm]:
 
 @borrowing_kernel
 def _fill_rows(
-    left: _Arm, right: _Arm, returning: float, ends: Floats, turns: _Turns, first: int, end: int
+    left: _Arm, right: _Arm, return_weight: float, ends: Floats, turns: _Turns, first: int, end: int
 ) -> None:
     """Advance ends[side, j], the least cost of covering (i, j) and standing at that side."""
     for i in range(first, end):
@@ -94,13 +94,13 @@ def _fill_rows(
             at_left = at_right = np.inf if i or j else 0.0
             turn, across = 0, left.depth[i] + right.depth[j]
             if i:
-                waiting = left.beyond[i - 1] + right.beyond[j] + returning
+                waiting = left.beyond[i - 1] + right.beyond[j] + return_weight
                 at_left = ends[0, j] + left.length[i] * waiting
                 turning = ends[1, j] + across * waiting
                 turn += _TURNED_LEFT * (turning < at_left)
                 at_left = min(at_left, turning)
             if j:
-                waiting = left.beyond[i] + right.beyond[j - 1] + returning
+                waiting = left.beyond[i] + right.beyond[j - 1] + return_weight
                 at_right = ends[1, j - 1] + right.length[j] * waiting
                 turning = ends[0, j - 1] + across * waiting
                 turn += _TURNED_RIGHT * (turning < at_right)

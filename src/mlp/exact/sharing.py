@@ -8,7 +8,6 @@ more than the bound has only sets of little excess.
 
 import math
 from collections import Counter
-from collections.abc import Generator
 from typing import NamedTuple
 
 import numpy as np
@@ -16,12 +15,13 @@ import numpy as np
 from _minlatency.arrays import Floats, Ints, Ints32
 from _minlatency.jit import borrowing_kernel
 from _minlatency.rounding import rounding_margin
+from mlp.core.tasks import Steps
 
 _MIN_PRICED_STOPS = 14  # With fewer, the plain program is as quick as finding prices.
 _ASCENT_STEPS = 100
 _PATIENCE = 5  # Steps without gain before the step length halves.
 _MOMENTUM = 0.6
-_ALLOWANCES = (0.002, 0.01, 0.04, 0.15)  # Shares of the bound, tried before no limit at all.
+_GAPS = (0.002, 0.01, 0.04, 0.15)  # Shares of the bound, tried before no limit at all.
 _PAIRS_PER_SLICE = 4_000_000
 _WORK_PER_SET = 3e-9
 
@@ -56,7 +56,7 @@ def sharing_work(stop_count: int, vehicle_count: int, kinds: int) -> float:
     return (_ASCENT_STEPS * kinds + 20 * vehicle_count) * 2.0**stop_count * _WORK_PER_SET
 
 
-def share_stops(costs: list[Floats]) -> Generator[float, None, tuple[float, list[int]]]:
+def share_stops(costs: list[Floats]) -> Steps[tuple[float, list[int]]]:
     """Return the least total cost, inf if there is none, and each vehicle's set.
 
     Vehicles that are alike share one array in `costs`, and are best listed last.
@@ -66,7 +66,7 @@ def share_stops(costs: list[Floats]) -> Generator[float, None, tuple[float, list
         bound, prices = yield from _ascend(costs, count)
         margin = rounding_margin(bound + len(costs) * np.abs(prices).sum(), 4 * count * len(costs))
         total = math.inf
-        for share in _ALLOWANCES:
+        for share in _GAPS:
             ceiling = min(bound * (1 + share), total)
             total, shares = yield from _take_turns(costs, prices, ceiling - bound + margin)
             if total <= ceiling:
@@ -74,7 +74,7 @@ def share_stops(costs: list[Floats]) -> Generator[float, None, tuple[float, list
     return (yield from _take_turns(costs, np.zeros(count), math.inf))
 
 
-def _ascend(costs: list[Floats], count: int) -> Generator[float, None, tuple[float, Floats]]:
+def _ascend(costs: list[Floats], count: int) -> Steps[tuple[float, Floats]]:
     """Return a good Lagrangian bound and its prices, found by subgradient steps."""
     copies, kinds = Counter(map(id, costs)), {id(cost): cost for cost in costs}
     bits = 1 << np.arange(count)
@@ -103,10 +103,8 @@ def _ascend(costs: list[Floats], count: int) -> Generator[float, None, tuple[flo
     return best_bound, best_prices
 
 
-def _take_turns(
-    costs: list[Floats], prices: Floats, allowance: float
-) -> Generator[float, None, tuple[float, list[int]]]:
-    """Return a sharing no worse than any whose excesses add up to at most `allowance`."""
+def _take_turns(costs: list[Floats], prices: Floats, gap: float) -> Steps[tuple[float, list[int]]]:
+    """Return a sharing no worse than any whose excesses add up to at most `gap`."""
     price, sets = subset_sums(prices), len(costs[0])
     served, least_sum = costs[0], float((costs[0] - price).min())
     tables: list[Ints32] = []
@@ -114,15 +112,15 @@ def _take_turns(
         excess = cost - price
         least = float(excess.min())
         excess -= least
-        candidates = np.flatnonzero((excess <= allowance) & np.isfinite(excess))
+        candidates = np.flatnonzero((excess <= gap) & np.isfinite(excess))
         candidates = candidates[np.argsort(excess[candidates])]
         spent = np.where(np.isfinite(served), served - price - least_sum, np.nan)
         turn = _Turn(
-            served,
-            allowance - spent,
-            cost,
-            candidates,
-            excess[candidates],
+            before=served,
+            spare=gap - spent,
+            cost=cost,
+            candidates=candidates,
+            excess=excess[candidates],
             after=np.full(sets, np.inf),
             share=np.zeros(sets, np.int32),
             interchangeable=all(later is cost for later in costs[vehicle:]),
@@ -156,16 +154,16 @@ def _extend(turn: _Turn, first: int) -> tuple[int, int]:
         spare, free = turn.spare[served], everything ^ served
         if not spare >= 0:
             continue
-        required = free & -free if turn.interchangeable else 0
+        required = free & -free if turn.interchangeable else 0  # The lowest bit of `free`.
         optional = free ^ required
         subsets, bits = 1, optional
-        while bits:
-            subsets, bits = 2 * subsets, bits & bits - 1
+        while bits:  # Each turn clears the lowest bit, so this counts the subsets of `optional`.
+            subsets, bits = 2 * subsets, bits & (bits - 1)
         if subsets < len(turn.candidates) and turn.excess[subsets] <= spare:
             part = optional
             for _ in range(subsets):
                 _relax(turn, served, part | required)
-                part = part - 1 & optional
+                part = (part - 1) & optional  # The next smaller subset.
             pairs += subsets
             continue
         for rank in range(len(turn.candidates)):

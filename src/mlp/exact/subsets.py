@@ -7,7 +7,6 @@ In a set, bit i stands for the stop at site i + 1.
 """
 
 import math
-from collections.abc import Generator
 
 import numpy as np
 
@@ -15,7 +14,7 @@ from _minlatency.arrays import Floats, Ints, as_floats
 from _minlatency.jit import borrowing_kernel
 from mlp.core.margins import safe_bound
 from mlp.core.problem import Problem
-from mlp.core.tasks import Best, InfeasibleError, Task
+from mlp.core.tasks import Best, InfeasibleError, Steps, Task
 from mlp.exact.sharing import share_stops, sharing_work, subset_sums
 
 MAX_STOPS = 20
@@ -113,7 +112,7 @@ class _RouteTable:
         firsts = range(0, sets, _SETS_PER_SLICE)
         return [(first, min(first + _SETS_PER_SLICE, sets)) for first in firsts]
 
-    def costs(self, vehicle: int) -> Generator[float, None, Floats]:
+    def costs(self, vehicle: int) -> Steps[Floats]:
         """Return the latency of the vehicle's best route through each set."""
         yield from self._fill(vehicle)
         steps, cost = self._first_steps(vehicle), np.zeros(len(self.waiting))
@@ -122,7 +121,7 @@ class _RouteTable:
             yield (end - first) * len(steps) * 4 * _WORK_PER_PAIR
         return cost
 
-    def route(self, vehicle: int) -> Generator[float, None, Ints]:
+    def route(self, vehicle: int) -> Steps[Ints]:
         """Return the vehicle's best route through all of `stops`."""
         yield from self._fill(vehicle)
         steps, left, order = self._first_steps(vehicle), len(self.waiting) - 1, []
@@ -131,29 +130,24 @@ class _RouteTable:
             members = members[np.isfinite(steps[members])]
             totals = steps[members] * self.waiting[left] + self.rest[left, members]
             order.append(int(members[np.argmin(totals)]))
-            steps, left = self.step[order[-1]], left ^ 1 << order[-1]
+            steps, left = self.step[order[-1]], left ^ (1 << order[-1])
         return self.stops[order]
 
 
 @borrowing_kernel
 def _fill_rest(
-    rest: Floats,
-    step: Floats,
-    waiting: Floats,
-    way_home: Floats,
-    members: Ints,
-    first: int,
-    end: int,
+    rest: Floats, step: Floats, waiting: Floats, last: Floats, members: Ints, first: int, end: int
 ) -> None:
+    """Fill the table for some sets. `last` is the cost after each stop if it ends the route."""
     for stops in range(first, end):
         size = 0
         for stop in range(len(members)):
-            members[size] = stop
+            members[size] = stop  # Overwritten unless it is in the set, which spares a branch.
             size += stops >> stop & 1
         for rank in range(size):
             here = members[rank]
-            others = stops ^ 1 << here
-            least = np.inf if others else way_home[here]
+            others = stops ^ (1 << here)
+            least = np.inf if others else last[here]
             for next_rank in range(size):
                 there = members[next_rank]
                 if there != here:

@@ -5,7 +5,7 @@ import math
 import mlp
 from mlp.bounds.quick.bound import quick_bound
 from mlp.bounds.quick.expanding import expanding_search_bound
-from mlp.bounds.quick.radii import radii
+from mlp.bounds.quick.radii import earliest_arrivals
 from mlp.exact.beam.on_any_network import lagrangian_beam_task
 from mlp.exact.beam.on_tree import beam_task
 from mlp.exact.paths import path_work
@@ -17,14 +17,14 @@ from tests.mlp.exact.running import finish
 def test_radii_are_not_matrix_entries():
     detour = mlp.Instance.from_matrix([[0, 1, 100], [1, 0, 1], [100, 1, 0]])
     problem = Dispatch(detour, 2).problem()
-    assert radii(problem).tolist() == [0, 1, 2]
+    assert earliest_arrivals(problem).tolist() == [0, 1, 2]
     assert quick_bound(problem)[0] == finish(subset_task, problem).objective == 3
 
 
 def test_rounded_points_break_the_triangle_inequality_too():
     line = mlp.Instance.from_points([[0, 0], [1.4, 0], [2.8, 0]], rounding="tsplib")
     problem = Dispatch(line, 2).problem()
-    assert radii(problem).tolist() == [0, 1, 2]
+    assert earliest_arrivals(problem).tolist() == [0, 1, 2]
     assert quick_bound(problem)[0] == 3
 
 

@@ -53,7 +53,7 @@ def test_prices_agree_with_the_plain_program_on_fourteen_stops(vehicles):
     problem = Dispatch(instance, vehicles, closed=True).problem()
     priced = finish(subset_task, problem)
     with patch.object(sharing, "_MIN_PRICED_STOPS", 99):
-        assert priced.latency == priced.lower_bound == finish(subset_task, problem).objective
+        assert priced.objective == priced.lower_bound == finish(subset_task, problem).objective
 
 
 def test_work_is_infinite_past_the_limit():

@@ -1,19 +1,13 @@
-"""Cluster cuts: a single vehicle enters a set of stops before it serves any of them.
-
-Let R(j) be the weight waiting on the leg to stop j, and w(S) the weight of a set S. Then
-
-    Σ R(j) over the legs that enter S  ≥  Σ_S w(j)·R(j) / w(S)  +  (w(S)² − Σ_S w(j)²) / (2·w(S)),
-
-since R(j) falls short of the first such R by at least the weight of S served before j. Without
-this, a path can stay within one cluster, and a mixture of such paths never pays to travel between
-them. A multiplier on the cut changes the lengths of legs and a constant, and nothing else.
-"""
+"""The sets of stops for the cluster cuts, which the package's docstring states."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from _minlatency.arrays import Floats, Ints, Ints32
+from mlp.bounds.quick.linkage import single_linkage
+from mlp.bounds.quick.neighbours import among_all_pairs
+from mlp.core.problem import Problem
 
 LEAST_DIVISOR = 1e-100  # Input is at most 10¹⁵⁰, so dividing by this much cannot overflow.
 
@@ -22,29 +16,33 @@ class Clusters(NamedTuple):
     """Nested sets of stops, each before those that contain it. Index `len(parent)` means none."""
 
     parent: Ints  # The smallest other cluster that contains each cluster.
-    shared: Ints32  # [place, place]: the smallest cluster that contains both.
+    shared: Ints32  # [vertex, vertex]: the smallest cluster that contains both.
     weight: Floats
     size: Floats
     constant: Floats  # The last term of the cut.
     span: Floats  # The range of distances over which single linkage keeps the cluster.
 
 
-def find_clusters(distance: Floats, weight: Floats, place_count: int) -> Clusters:
-    """Take the single-linkage clusters without the start, which is the last row of `distance`."""
-    start = len(weight)
-    chosen = [
-        (span, members)
-        for span, members in _single_linkage(np.minimum(distance, distance.T))
-        if 0 < span < np.inf and start not in members and weight[members].sum() >= LEAST_DIVISOR
-    ]
-    return nest(chosen, weight, place_count)
+def linkage_clusters(problem: Problem) -> list[tuple[float, list[int]]]:
+    """List the single-linkage clusters of two or more stops without site 0, with their spans."""
+    leaves = problem.stop_count + 1
+    parent, formed = single_linkage(leaves, among_all_pairs(problem, leaves).links.by_length())
+    sites = [[site] for site in range(leaves)] + [[] for _ in parent[leaves:]]
+    chosen = []
+    for cluster, above in enumerate(parent[:-1]):
+        own, span = sites[cluster], float(formed[above]) - float(formed[cluster])
+        sites[above] += own
+        if len(own) > 1 and 0 < span < np.inf and 0 not in own:
+            chosen.append((span, [site - 1 for site in own]))
+    weight = problem.weight[problem.stops]
+    return [(span, stops) for span, stops in chosen if weight[stops].sum() >= LEAST_DIVISOR]
 
 
-def nest(chosen: list[tuple[float, list[int]]], weight: Floats, place_count: int) -> Clusters:
+def nest(chosen: list[tuple[float, list[int]]], weight: Floats, vertex_count: int) -> Clusters:
     """Index clusters that are given as (span, stops), each before those that contain it."""
     count = len(chosen)
     parent = np.empty(count, np.int64)
-    shared = np.full((place_count, place_count), count, np.int32)
+    shared = np.full((vertex_count, vertex_count), count, np.int32)
     total, size, constant, span = np.zeros((4, count))
     for cluster in reversed(range(count)):
         span[cluster], members = chosen[cluster]
@@ -55,37 +53,3 @@ def nest(chosen: list[tuple[float, list[int]]], weight: Floats, place_count: int
         # The sum over pairs, in a form without cancellation.
         constant[cluster] = (weight[members[1:]] / running[-1] * running[:-1]).sum()
     return Clusters(parent, shared, total, size, constant, span)
-
-
-def _single_linkage(distance: Floats) -> list[tuple[float, list[int]]]:
-    """List each cluster of two or more nodes, but the last, with its span."""
-    members = {node: [node] for node in range(len(distance))}
-    owner = np.arange(len(distance))
-    formed = [0.0] * len(distance)
-    clusters = []
-    for length, *ends in sorted(_spanning_tree(distance)):
-        kept, absorbed = owner[ends].tolist()
-        for part in (kept, absorbed):
-            if len(members[part]) > 1:
-                clusters.append((length - formed[part], members[part]))
-        owner[members[absorbed]] = kept
-        members[kept], formed[kept] = members[kept] + members.pop(absorbed), length
-    return clusters
-
-
-def _spanning_tree(distance: Floats) -> list[tuple[float, int, int]]:
-    """Run Prim's algorithm. Importing scipy's would take longer than a small solve."""
-    outside = np.arange(1, len(distance))
-    nearest = np.zeros(len(outside), np.int64)
-    gap = distance[0, 1:]
-    edges = []
-    while len(outside):
-        chosen = int(np.argmin(gap))
-        node = int(outside[chosen])
-        edges.append((float(gap[chosen]), node, int(nearest[chosen])))
-        others = outside != node
-        outside, nearest, gap = outside[others], nearest[others], gap[others]
-        lengths = distance[node, outside]
-        nearest[lengths < gap] = node
-        gap = np.minimum(gap, lengths)
-    return edges

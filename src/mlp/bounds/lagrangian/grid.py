@@ -6,8 +6,6 @@ weight at each level. A bound built on these two is valid for any steps, and los
 they coincide.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from _minlatency.arrays import Floats, Ints
@@ -20,15 +18,6 @@ _EXACT = 1e-12  # A relative error that is due to floats alone.
 _UNITS_TRIED = 64
 
 
-@dataclass(frozen=True)
-class Grid:
-    """Steps, and the range of weights at each level; inf and −inf if no set has that level."""
-
-    step: Ints
-    lightest: Floats
-    heaviest: Floats
-
-
 def choose_steps(weight: Floats) -> list[Ints]:
     """Return the steps of one grid, or of a quick one and then a finer one."""
     count = len(weight)
@@ -39,15 +28,15 @@ def choose_steps(weight: Floats) -> list[Ints]:
     return [_steps_within(weight, _COARSE_STEP * count), fine]
 
 
-def make_grid(weight: Floats, step: Ints) -> Grid:
-    """Find the range of weights at each level."""
+def weight_ranges(weight: Floats, step: Ints) -> tuple[Floats, Floats]:
+    """Return the least and greatest weight at each level; inf and −inf if no set has it."""
     lightest = np.full(step.sum() + 1, np.inf)
     heaviest = -lightest
     lightest[0] = heaviest[0] = 0.0
     for size, added in zip(step.tolist(), weight.tolist(), strict=True):
         np.minimum(lightest[size:], lightest[:-size] + added, out=lightest[size:])
         np.maximum(heaviest[size:], heaviest[:-size] + added, out=heaviest[size:])
-    return Grid(step, lightest, heaviest)
+    return lightest, heaviest
 
 
 def _steps_within(weight: Floats, levels: int) -> Ints:

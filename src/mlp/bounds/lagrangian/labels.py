@@ -1,8 +1,8 @@
 """Labels of partial paths.
 
-A **tail** runs from a place to a home, and a **head** from a departure to a place; both include the
-place's prize. Each has two labels, the best and the best through another neighbour, so that no path
-turns straight back (i → j → i).
+A **backward** label prices a suffix, from a vertex to a home, and a **forward** label a prefix from
+a departure; both include the vertex's prize. Each holds the best and the best through another
+neighbour, so that no path turns straight back (i → j → i).
 """
 
 from typing import NamedTuple
@@ -17,8 +17,8 @@ class Labels(NamedTuple):
     """The two cheapest partial paths at each state."""
 
     best: Floats
-    second: Floats  # The cheapest whose neighbouring place is not `via`.
-    via: Ints32  # The neighbouring place on the best.
+    second: Floats  # The cheapest whose neighbouring vertex is not `via`.
+    via: Ints32  # The neighbouring vertex on the best.
 
 
 def blank_labels(*shape: int) -> Labels:
@@ -33,7 +33,7 @@ def unset_labels(size: int) -> Labels:
 
 @borrowing_kernel
 def label_beside(labels: Labels, node: int | np.int32, neighbour: int) -> float:
-    """Return the cheapest label at `node` that may be extended to the place `neighbour`."""
+    """Return the cheapest label at `node` that may be extended to the vertex `neighbour`."""
     index = np.uint32(node)  # Unsigned, to spare the test for negative indices.
     label: float = labels.second[index] if labels.via[index] == neighbour else labels.best[index]
     return label
@@ -41,11 +41,11 @@ def label_beside(labels: Labels, node: int | np.int32, neighbour: int) -> float:
 
 @borrowing_kernel
 def two_best(
-    held: tuple[float, float, np.int32], value: float, place: np.int32
+    held: tuple[float, float, np.int32], value: float, vertex: np.int32
 ) -> tuple[float, float, np.int32]:
-    """Add a path through `place` to the labels. NaN, a forbidden leg at rate 0, is ignored."""
+    """Add a path through `vertex` to the labels. NaN, from a forbidden leg, is ignored."""
     best, second, via = held
     wins = value < best
     loser = best if wins else value
-    second = loser if (loser < second) & (place != via) else second
-    return value if wins else best, second, place if wins else via
+    second = loser if (loser < second) & (vertex != via) else second
+    return value if wins else best, second, vertex if wins else via

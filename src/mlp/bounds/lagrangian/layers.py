@@ -1,4 +1,4 @@
-"""Cheapest paths over every (level, place), with no graph stored.
+"""Cheapest paths over every (level, vertex), with no graph stored.
 
 A layer takes O(n²) time, in a loop that the compiler vectorises.
 """
@@ -15,9 +15,9 @@ _ARC_WORK = 0.25e-9
 _STATE_WORK = 10e-9
 
 
-def layer_work(place_count: int) -> float:
+def layer_work(vertex_count: int) -> float:
     """Return the work of relaxing the legs of one level."""
-    return place_count * (_STATE_WORK + _ARC_WORK * place_count)
+    return vertex_count * (_STATE_WORK + _ARC_WORK * vertex_count)
 
 
 class Layers:
@@ -26,44 +26,44 @@ class Layers:
     A closed path may end at any vehicle's home here; a stored graph tells them apart.
     """
 
-    def __init__(self, relaxation: Relaxation, top_level: int) -> None:
-        """Below the relaxation's own `top_level`, some paths are left out: there is no bound."""
+    def __init__(self, relaxation: Relaxation, max_level: int) -> None:
+        """Below the relaxation's own `max_level`, some paths are left out: there is no bound."""
         self.relaxation = relaxation
-        self.tails = blank_labels(top_level + 1, relaxation.place_count)
-        self.tails.best[0, relaxation.first_home :] = 0.0
-        self._row = blank_labels(relaxation.place_count)
-        self._places = np.empty(relaxation.top_level + 2, np.int64)
+        self.backward = blank_labels(max_level + 1, relaxation.vertex_count)
+        self.backward.best[0, relaxation.first_home :] = 0.0
+        self._row = blank_labels(relaxation.vertex_count)
+        self._vertices = np.empty(relaxation.max_level + 2, np.int64)
 
     def evaluate(self, multipliers: Floats) -> Steps[Evaluation]:
-        """Find the tails, and each kind of vehicle's cheapest path."""
+        """Find the backward labels, and each kind of vehicle's cheapest path."""
         relaxation = self.relaxation
         relaxation.set(multipliers)
         yield relaxation.work
-        yield from self._sweep(relaxation.costs, self.tails, np.arange(len(self.tails.best)))
-        whole = self.tails.best[:, relaxation.stop_count : relaxation.first_home]
-        if relaxation.alone:
-            levels, cheapest = np.array([relaxation.top_level]), whole[-1].copy()
+        yield from self._extend(relaxation.costs, self.backward, np.arange(len(self.backward.best)))
+        whole = self.backward.best[:, relaxation.stop_count : relaxation.first_home]
+        if relaxation.one_vehicle:
+            levels, cheapest = np.array([relaxation.max_level]), whole[-1].copy()
         else:
             levels, cheapest = whole.argmin(axis=0), np.minimum(whole.min(axis=0), 0.0)
         paths = []
-        for kind in np.flatnonzero(cheapest < (np.inf if relaxation.alone else 0)).tolist():
-            level, self._places[0] = int(levels[kind]), relaxation.stop_count + kind
-            size = _trace(relaxation.costs, self.tails, level, self._places)
-            paths.append(Path(self._places[:size].copy(), level))
+        for kind in np.flatnonzero(cheapest < (np.inf if relaxation.one_vehicle else 0)).tolist():
+            level, self._vertices[0] = int(levels[kind]), relaxation.stop_count + kind
+            size = _trace(relaxation.costs, self.backward, level, self._vertices)
+            paths.append(Path(self._vertices[:size].copy(), level))
         return relaxation.evaluation(multipliers, cheapest, paths)
 
-    def heads(self, evaluation: Evaluation) -> Steps[Labels]:
-        """Find the heads for the last evaluation, so that a cheapest path's two parts sum to 0."""
+    def forward(self, evaluation: Evaluation) -> Steps[Labels]:
+        """Find the last evaluation's forward labels; a cheapest path's two labels sum to 0."""
         relaxation, costs = self.relaxation, self.relaxation.costs
-        heads = blank_labels(*self.tails.best.shape)
-        lowest = relaxation.top_level if relaxation.alone else 1
-        heads.best[lowest:, relaxation.stop_count : relaxation.first_home] = -evaluation.cheapest
-        mirrored = costs._replace(price=np.ascontiguousarray(costs.price.T), step=-costs.step)
-        yield from self._sweep(mirrored, heads, np.arange(relaxation.top_level, -1, -1))
-        return heads
+        forward = blank_labels(*self.backward.best.shape)
+        lowest = relaxation.max_level if relaxation.one_vehicle else 1
+        forward.best[lowest:, relaxation.stop_count : relaxation.first_home] = -evaluation.cheapest
+        mirrored = costs._replace(reduced=np.ascontiguousarray(costs.reduced.T), step=-costs.step)
+        yield from self._extend(mirrored, forward, np.arange(relaxation.max_level, -1, -1))
+        return forward
 
-    def _sweep(self, costs: Costs, labels: Labels, levels: Ints) -> Steps[None]:
-        work = layer_work(self.relaxation.place_count)
+    def _extend(self, costs: Costs, labels: Labels, levels: Ints) -> Steps[None]:
+        work = layer_work(self.relaxation.vertex_count)
         at_once = max(1, int(SLICE_WORK / work))
         for first in range(0, len(levels), at_once):
             part = levels[first : first + at_once]
@@ -75,59 +75,59 @@ class Layers:
 def _extend_layers(costs: Costs, labels: Labels, levels: Ints, row: Labels) -> None:
     """Extend the labels at each of `levels` by one leg."""
     for level in levels:
-        if costs.low_rate[level] == np.inf:
+        if costs.lightest[level] == np.inf:
             continue
         _cheapest_legs(costs, labels, level, row)
-        for place in range(len(costs.step)):
-            reached = level + costs.step[place]
+        for vertex in range(len(costs.step)):
+            reached = level + costs.step[vertex]
             # The labels that paths grow from have no legs into them, and must stay.
-            seed = reached == level and row.via[place] < 0
+            seed = reached == level and row.via[vertex] < 0
             if 0 <= reached < len(labels.best) and not seed:
-                labels.best[reached, place] = row.best[place] - costs.prize[place]
-                labels.second[reached, place] = row.second[place] - costs.prize[place]
-                labels.via[reached, place] = row.via[place]
+                labels.best[reached, vertex] = row.best[vertex] - costs.prize[vertex]
+                labels.second[reached, vertex] = row.second[vertex] - costs.prize[vertex]
+                labels.via[reached, vertex] = row.via[vertex]
 
 
 @borrowing_kernel
 def _cheapest_legs(costs: Costs, labels: Labels, level: int, row: Labels) -> None:
-    """Fill `row` with the two cheapest ways to each place by a leg at `level`."""
+    """Fill `row` with the two cheapest ways to each vertex by a leg at `level`."""
     best, second, via = row
-    low_rate, high_rate = costs.low_rate[level], costs.high_rate[level]
-    for place in range(len(best)):
-        best[place], second[place], via[place] = np.inf, np.inf, -1
+    lightest, heaviest = costs.lightest[level], costs.heaviest[level]
+    for vertex in range(len(best)):
+        best[vertex], second[vertex], via[vertex] = np.inf, np.inf, -1
     for source in range(len(best)):
-        label, price = labels.best[level, source], costs.price[source]
+        label, reduced = labels.best[level, source], costs.reduced[source]
         if label == np.inf:
             continue
-        # The loop treats all places alike; the one that needs the second label is then redone.
+        # The loop treats all vertices alike; the one that needs the second label is then redone.
         back = max(labels.via[level, source], 0)
         before = best[back], second[back], via[back]
-        for place in range(len(best)):
-            value = label + leg_cost(price[place], low_rate, high_rate)
-            held = best[place], second[place], via[place]
-            best[place], second[place], via[place] = two_best(held, value, np.int32(source))
+        for vertex in range(len(best)):
+            value = label + leg_cost(reduced[vertex], lightest, heaviest)
+            held = best[vertex], second[vertex], via[vertex]
+            best[vertex], second[vertex], via[vertex] = two_best(held, value, np.int32(source))
         if labels.via[level, source] >= 0:
-            value = labels.second[level, source] + leg_cost(price[back], low_rate, high_rate)
+            value = labels.second[level, source] + leg_cost(reduced[back], lightest, heaviest)
             best[back], second[back], via[back] = two_best(before, value, np.int32(source))
 
 
 @borrowing_kernel
-def _trace(costs: Costs, tails: Labels, level: int, places: Ints) -> int:
-    """Continue `places` from its first entry along the cheapest tail; return its length."""
+def _trace(costs: Costs, backward: Labels, level: int, vertices: Ints) -> int:
+    """Continue `vertices` from its first entry along the cheapest suffix; return its length."""
     size, previous = 1, -1
     while True:
-        here = places[size - 1]
-        following = int(tails.via[level, here])
+        here = vertices[size - 1]
+        following = int(backward.via[level, here])
         level -= costs.step[here]
         if following == previous:
-            least, rates = np.inf, (costs.low_rate[level], costs.high_rate[level])
-            for place in range(len(costs.step)):
-                turns = tails.via[level, place] == here
-                label = tails.second[level, place] if turns else tails.best[level, place]
-                value = label + leg_cost(costs.price[place, here], rates[0], rates[1])
-                if place != previous and value < least:
-                    least, following = value, place
-        places[size] = following
+            least, waiting = np.inf, (costs.lightest[level], costs.heaviest[level])
+            for vertex in range(len(costs.step)):
+                turns = backward.via[level, vertex] == here
+                label = backward.second[level, vertex] if turns else backward.best[level, vertex]
+                value = label + leg_cost(costs.reduced[vertex, here], waiting[0], waiting[1])
+                if vertex != previous and value < least:
+                    least, following = value, vertex
+        vertices[size] = following
         size, previous = size + 1, here
         if level == 0:
             return size

@@ -44,23 +44,23 @@ class Ledger:
             return math.inf
         return evaluation.value - self.relaxation.margin(evaluation, self.best.objective)
 
-    def allowance(self, evaluation: Evaluation) -> float:
-        """Return the excess over the cheapest path from which a path may be discarded."""
+    def gap(self, evaluation: Evaluation) -> float:
+        """Return the reduced cost from which a path may be discarded."""
         return self.cutoff - self.bound(evaluation)
 
-    def limit_allowance(self, evaluation: Evaluation, allowance: float) -> None:
-        """Give up on paths whose excess over the cheapest is `allowance` or more."""
-        self.ceiling = min(self.ceiling, self.bound(evaluation) + allowance)
+    def limit_gap(self, evaluation: Evaluation, gap: float) -> None:
+        """Give up on paths whose reduced cost is `gap` or more."""
+        self.ceiling = min(self.ceiling, self.bound(evaluation) + gap)
 
-    def limited(self, evaluation: Evaluation, allowance: float) -> "Ledger":
+    def limited(self, evaluation: Evaluation, gap: float) -> "Ledger":
         """Return a copy that gives up on those paths, while this one does not."""
         stage = replace(self)
-        stage.limit_allowance(evaluation, allowance)
+        stage.limit_gap(evaluation, gap)
         return stage
 
     def record(self, evaluation: Evaluation) -> None:
         """Certify an evaluation over all that remains, and offer its paths if they are routes."""
         if evaluation.value > self.proved:
             self.certify(self.bound(evaluation))
-        if not evaluation.slope[: self.relaxation.stop_count].any():
-            self.best.offer(self.relaxation.routes([path.places for path in evaluation.paths]))
+        if not evaluation.subgradient[: self.relaxation.stop_count].any():
+            self.best.offer(self.relaxation.routes([path.vertices for path in evaluation.paths]))

@@ -25,20 +25,20 @@ _SHORT_CYCLE = 6  # Remembered on every leg among its stops; a longer one on its
 class Masks(NamedTuple):
     """The memory of up to 63 stops, a bit for each."""
 
-    bit: Ints  # For each place; 0 if it is not among them.
-    kept: Ints  # [earlier place, later place]: the stops that stay remembered along the leg.
+    bit: Ints  # For each vertex; 0 if it is not among them.
+    kept: Ints  # [earlier vertex, later vertex]: the stops that stay remembered along the leg.
 
 
 def frequent_cycles(paths: Iterable[Path]) -> list[Cycle]:
     """List the cycles of `paths`: first those that are frequent and short."""
     frequency: Counter[Cycle] = Counter()
     for path in paths:
-        places = path.places.tolist()
+        vertices = path.vertices.tolist()
         last_seen: dict[int, int] = {}
-        for position, place in enumerate(places):
-            if place in last_seen:
-                frequency[tuple(places[last_seen[place] : position])] += 1
-            last_seen[place] = position
+        for position, vertex in enumerate(vertices):
+            if vertex in last_seen:
+                frequency[tuple(vertices[last_seen[vertex] : position])] += 1
+            last_seen[vertex] = position
     return sorted(frequency, key=lambda cycle: -frequency[cycle] / len(cycle) ** 2)
 
 
@@ -46,19 +46,19 @@ def frequent_cycles(paths: Iterable[Path]) -> list[Cycle]:
 class Memory:
     """All the cycles forbidden so far. The graph has absorbed them, but new ones build on them."""
 
-    place_count: int
+    vertex_count: int
     cycles: dict[int, tuple[Cycle, ...]] = field(default_factory=dict)  # By their repeated stop.
 
     def extended(self, cycles: list[Cycle]) -> tuple["Memory", Masks]:
         """Add the cycles of as many stops as a word holds; return the masks of those stops too."""
         known = dict(self.cycles)
-        bit = np.zeros(self.place_count, np.int64)
-        kept = np.zeros((self.place_count,) * 2, np.int64)
+        bit = np.zeros(self.vertex_count, np.int64)
+        kept = np.zeros((self.vertex_count,) * 2, np.int64)
         for rank, stop in enumerate(list(dict.fromkeys(cycle[0] for cycle in cycles))[:_BITS]):
             bit[stop] = 1 << rank
             own = known[stop] = (*known.get(stop, ()), *(c for c in cycles if c[0] == stop))
-            near = list({place for cycle in own if len(cycle) <= _SHORT_CYCLE for place in cycle})
+            near = list({vertex for cycle in own if len(cycle) <= _SHORT_CYCLE for vertex in cycle})
             kept[np.ix_(near, near)] |= bit[stop]
             earlier, later = np.array([leg for cycle in own for leg in pairwise((*cycle, stop))]).T
             kept[earlier, later] |= bit[stop]
-        return Memory(self.place_count, known), Masks(bit, kept)
+        return Memory(self.vertex_count, known), Masks(bit, kept)

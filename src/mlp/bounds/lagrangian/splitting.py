@@ -1,4 +1,4 @@
-"""Splitting the nodes of a graph by what their tails remember."""
+"""Splitting the nodes of a graph by what their suffixes remember."""
 
 from typing import NamedTuple
 
@@ -6,21 +6,12 @@ import numpy as np
 
 from _minlatency.arrays import Ints, Ints32
 from _minlatency.jit import borrowing_kernel
-from mlp.bounds.lagrangian.graph import (
-    ARCS,
-    MAX_ARCS,
-    MAX_NODES,
-    NODES,
-    Graph,
-    blank_graph,
-    node_ranges,
-    trimmed,
-)
+from mlp.bounds.lagrangian.graph import ARCS, MAX_ARCS, MAX_NODES, NODES, Graph, blank_graph
 from mlp.bounds.lagrangian.hashing import blank_table, find_slot
+from mlp.bounds.lagrangian.labelling import FIXED, Bytes, LabelledGraph
 from mlp.bounds.lagrangian.labels import Labels, label_beside, two_best, unset_labels
 from mlp.bounds.lagrangian.memory import Masks
 from mlp.bounds.lagrangian.relaxation import Costs, leg_cost
-from mlp.bounds.lagrangian.sweeps import DEAD, Bytes, Sweeps
 from mlp.core.tasks import Steps
 
 _MAX_COPIES = 2**13 - 1  # Of one node.
@@ -34,9 +25,9 @@ class _Old(NamedTuple):
     """The graph to split."""
 
     graph: Graph
-    grade: Bytes
-    heads: Labels
-    relevant: Ints  # For each node, the remembered stops that a head might still run into.
+    bucket: Bytes
+    forward: Labels
+    relevant: Ints  # For each node, the remembered stops that a prefix might still run into.
     first_copy: Ints32  # Node u becomes the nodes first_copy[u] … first_copy[u + 1] − 1.
 
 
@@ -44,90 +35,91 @@ class _New(NamedTuple):
     """The graph being built."""
 
     graph: Graph
-    filled: Ints
-    tails: Labels
+    backward: Labels
     remembered: Ints  # For each node.
     table: Ints32  # Finds a copy of the current node by what it remembers.
     pending: Ints32  # The arcs of its copies, as rows (copy, successor), in no order.
 
 
-def split(sweeps: Sweeps, masks: Masks, allowance: float) -> Steps[Graph | None]:
+def split(labelled: LabelledGraph, masks: Masks, gap: float) -> Steps[Graph | None]:
     """Forbid the cycles that `masks` remember; return None if the graph gets too large.
 
-    The old heads, fresh from `eliminate`, keep arcs without promise from ever being made.
+    The old forward labels, fresh from `fix_arcs`, keep arcs without promise from ever being made.
     """
-    graph, grade = sweeps.graph, sweeps.grading.grade
-    size = len(graph.place)
-    old = _Old(graph, grade, sweeps.heads, np.zeros(size, np.int64), np.zeros(size + 1, np.int32))
-    for begin, end, effort in node_ranges(graph, backwards=True):
+    graph, size = labelled.graph, len(labelled.graph.vertex)
+    relevant, first_copy = np.zeros(size, np.int64), np.zeros(size + 1, np.int32)
+    old = _Old(graph, labelled.bucket, labelled.forward, relevant, first_copy)
+    for begin, end, effort in graph.slices(backwards=True):
         _find_relevant(old, masks, begin, end)
         yield _RELEVANCE_WORK * effort
     new = _New(
-        *blank_graph(MAX_NODES, MAX_ARCS),
-        tails=unset_labels(MAX_NODES),
+        blank_graph(MAX_NODES, MAX_ARCS),
+        backward=unset_labels(MAX_NODES),
         remembered=np.empty(MAX_NODES, np.int64),
         table=blank_table(_MAX_COPIES),
         pending=np.empty((_MAX_PENDING, 2), np.int32),
     )
     node = 0
     while node < size:
-        node, trials = _split_nodes(old, new, sweeps.relaxation.costs, masks, allowance, node)
+        node, trials = _split_nodes(old, new, labelled.relaxation.costs, masks, gap, node)
         yield _TRIAL_WORK * trials
         if node < 0:
             return None
-    return trimmed(new.graph, new.filled)
+    return new.graph.trimmed()
 
 
 @borrowing_kernel
 def _find_relevant(old: _Old, masks: Masks, begin: int, end: int) -> None:
     graph = old.graph
     for node in range(end - 1, begin - 1, -1):
-        place = graph.place[node]
+        vertex = graph.vertex[node]
         for arc in range(graph.first[node], graph.first[node + 1]):
-            if old.grade[arc] != DEAD:
+            if old.bucket[arc] != FIXED:
                 successor = graph.successor[arc]
-                carried = old.relevant[node] & masks.kept[place, graph.place[successor]]
-                old.relevant[successor] |= masks.bit[place] | carried
+                carried = old.relevant[node] & masks.kept[vertex, graph.vertex[successor]]
+                old.relevant[successor] |= masks.bit[vertex] | carried
 
 
 @borrowing_kernel
 def _split_nodes(
-    old: _Old, new: _New, costs: Costs, masks: Masks, allowance: float, node: int
+    old: _Old, new: _New, costs: Costs, masks: Masks, gap: float, node: int
 ) -> tuple[int, int]:
     """Split nodes from `node` on, for a slice. Return the next (−1 if out of room) and the work."""
-    graph, tails, filled = old.graph, new.tails, new.filled
+    graph, backward, filled = old.graph, new.backward, new.graph.filled
     trials = 0
-    while node < len(graph.place) and trials < _TRIALS_PER_SLICE:
-        place, level = graph.place[node], graph.level[node]
+    while node < len(graph.vertex) and trials < _TRIALS_PER_SLICE:
+        vertex, level = graph.vertex[node], graph.level[node]
+        lightest, heaviest = costs.lightest[level], costs.heaviest[level]
         oldest, pending = filled[NODES], 0
         room = min(_MAX_PENDING, len(new.graph.successor) - filled[ARCS])
         if oldest + _MAX_COPIES >= len(new.remembered):
             return -1, trials
         if graph.first[node] == graph.first[node + 1]:
-            tails.best[_add_copy(new, place, level, old.relevant[node] & masks.bit[place])] = 0.0
+            home = _add_copy(new, vertex, level, old.relevant[node] & masks.bit[vertex])
+            backward.best[home] = 0.0
         for arc in range(graph.first[node], graph.first[node + 1]):
-            if old.grade[arc] == DEAD:
+            if old.bucket[arc] == FIXED:
                 continue
             successor = graph.successor[arc]
-            later = graph.place[successor]
-            leg = leg_cost(costs.price[later, place], costs.low_rate[level], costs.high_rate[level])
-            head = label_beside(old.heads, np.int32(node), later)
+            later = graph.vertex[successor]
+            leg = leg_cost(costs.reduced[later, vertex], lightest, heaviest)
+            prefix = label_beside(old.forward, np.int32(node), later)
             for target in range(old.first_copy[successor], old.first_copy[successor + 1]):
                 trials += 1
-                tail = label_beside(tails, np.int32(target), place) + leg
-                if new.remembered[target] & masks.bit[place] or not tail + head < allowance:
+                suffix = label_beside(backward, np.int32(target), vertex) + leg
+                if new.remembered[target] & masks.bit[vertex] or not suffix + prefix < gap:
                     continue
-                carried = new.remembered[target] & masks.kept[place, later]
-                remembered = (carried | masks.bit[place]) & old.relevant[node]
+                carried = new.remembered[target] & masks.kept[vertex, later]
+                remembered = (carried | masks.bit[vertex]) & old.relevant[node]
                 slot = find_slot(new.table, new.remembered, remembered, oldest)
                 if pending == room or filled[NODES] - oldest == _MAX_COPIES:
                     return -1, trials
                 if new.table[slot] < oldest:
-                    new.table[slot] = _add_copy(new, place, level, remembered)
+                    new.table[slot] = _add_copy(new, vertex, level, remembered)
                 copy = new.table[slot]
-                held = tails.best[copy], tails.second[copy], tails.via[copy]
-                held = two_best(held, tail - costs.prize[place], later)
-                tails.best[copy], tails.second[copy], tails.via[copy] = held
+                held = backward.best[copy], backward.second[copy], backward.via[copy]
+                held = two_best(held, suffix - costs.prize[vertex], later)
+                backward.best[copy], backward.second[copy], backward.via[copy] = held
                 new.pending[pending, 0], new.pending[pending, 1] = copy, target
                 pending += 1
         _sort_pending(new, oldest, pending)
@@ -137,18 +129,18 @@ def _split_nodes(
 
 
 @borrowing_kernel
-def _add_copy(new: _New, place: int, level: int, remembered: int) -> int:
-    copy: int = new.filled[NODES]
-    new.filled[NODES] += 1
-    new.graph.place[copy], new.graph.level[copy], new.remembered[copy] = place, level, remembered
-    new.tails.best[copy], new.tails.second[copy], new.tails.via[copy] = np.inf, np.inf, -1
+def _add_copy(new: _New, vertex: int, level: int, remembered: int) -> int:
+    copy: int = new.graph.filled[NODES]
+    new.graph.filled[NODES] += 1
+    new.graph.vertex[copy], new.graph.level[copy], new.remembered[copy] = vertex, level, remembered
+    new.backward.best[copy], new.backward.second[copy], new.backward.via[copy] = np.inf, np.inf, -1
     return copy
 
 
 @borrowing_kernel
 def _sort_pending(new: _New, oldest: int, pending: int) -> None:
     """Give the copies from `oldest` on their arcs, by a counting sort. `first` starts out as 0."""
-    first, filled = new.graph.first, new.filled
+    first, filled = new.graph.first, new.graph.filled
     for index in range(pending):
         first[new.pending[index, 0] + 1] += 1
     for copy in range(oldest, filled[NODES]):

@@ -9,7 +9,7 @@ import math
 from dataclasses import replace
 
 from _minlatency.arrays import Floats
-from mlp.bounds.lagrangian.ascent import Ascent, Leash, first_multipliers, first_stride
+from mlp.bounds.lagrangian.ascent import Ascent, ProximalTerm, first_multipliers, first_step_size
 from mlp.bounds.lagrangian.branching import search_branches
 from mlp.bounds.lagrangian.graph import store_layers
 from mlp.bounds.lagrangian.grid import choose_steps
@@ -23,17 +23,17 @@ from mlp.core.tasks import Best, Steps, Task, in_slices
 
 MAX_PROOF_STOPS = 150
 
-_MAX_PLACES = 1_500
+_MAX_VERTICES = 1_500
 _LEAST_EVALUATIONS = 20  # Until a useful bound,
 _EVALUATIONS_PER_STOP = 0.2  # or this many, if that is more.
-_TOLERANCE = 0.1  # The share of the gap that two spells must gain for the ascent to go on.
+_TOLERANCE = 0.1  # The share of the gap that two blocks must gain for the ascent to go on.
 _HEADROOM = 1.5  # Routes are expected to be at most this much heavier than the best known.
-_LOW_SPELL = 30
+_LOW_BLOCK = 30
 
 
 def lagrangian_fits(problem: Problem) -> bool:
     """Tell whether the distance table and the layers fit in memory."""
-    return _place_count(problem) <= _MAX_PLACES
+    return _vertex_count(problem) <= _MAX_VERTICES
 
 
 def first_bound_work(problem: Problem) -> float:
@@ -41,9 +41,9 @@ def first_bound_work(problem: Problem) -> float:
     if problem.stop_count == 0:
         return 0.0
     levels = int(choose_steps(problem.weight[problem.stops])[0].sum())
-    share = min(1.0, 2 * _HEADROOM / problem.vehicle_count + 1 / _LOW_SPELL)
+    share = min(1.0, 2 * _HEADROOM / problem.vehicle_count + 1 / _LOW_BLOCK)
     evaluations = max(_LEAST_EVALUATIONS, _EVALUATIONS_PER_STOP * problem.stop_count)
-    return evaluations * share * levels * layer_work(_place_count(problem))
+    return evaluations * share * levels * layer_work(_vertex_count(problem))
 
 
 def lagrangian_task(problem: Problem, best: Best, *, prove: bool = False) -> Task:
@@ -55,7 +55,7 @@ def lagrangian_task(problem: Problem, best: Best, *, prove: bool = False) -> Tas
     return in_slices(_raise_bound(problem, best, prove))
 
 
-def _place_count(problem: Problem) -> int:
+def _vertex_count(problem: Problem) -> int:
     return len(problem.node) + int(problem.vehicle_kind.max()) + 1
 
 
@@ -72,32 +72,33 @@ def _raise_bound(problem: Problem, best: Best, prove: bool) -> Task:
         if ledger.finished:
             return
         relaxation.regrid(step)
-        top, paths = yield from _climb_layers(ledger, multipliers)
-        multipliers = top.multipliers
+        dual, paths = yield from _maximise_on_layers(ledger, multipliers)
+        multipliers = dual.multipliers
     for proving in [True] if prove else [False, True]:
         if not ledger.finished:
-            yield from _refine(replace(ledger), top, paths, prove=proving)
+            yield from _refine(replace(ledger), dual, paths, prove=proving)
 
 
-def _climb_layers(ledger: Ledger, start: Floats) -> Steps[tuple[Evaluation, list[Path]]]:
+def _maximise_on_layers(ledger: Ledger, start: Floats) -> Steps[tuple[Evaluation, list[Path]]]:
     relaxation, best = ledger.relaxation, ledger.best
     assert best.routes is not None
-    ascent = Ascent(ledger, start, first_stride(relaxation, best.objective))
-    layers = Layers(relaxation, relaxation.top_level)
+    ascent = Ascent(ledger, start, first_step_size(relaxation, best.objective))
+    layers = Layers(relaxation, relaxation.max_level)
     expected = math.ceil(_HEADROOM * _heaviest_level(relaxation, best.routes))
-    if 2 * expected < relaxation.top_level:
-        top = yield from _climb_low_layers(ascent, Layers(relaxation, expected), layers, start)
-        if top is not None:
-            return top, ascent.recent_paths
-    top = yield from ascent.climb(layers.evaluate, _TOLERANCE)
-    return top, ascent.recent_paths
+    if 2 * expected < relaxation.max_level:
+        low = Layers(relaxation, expected)
+        dual = yield from _maximise_on_low_layers(ascent, low, layers, start)
+        if dual is not None:
+            return dual, ascent.recent_paths
+    dual = yield from ascent.maximise(layers.evaluate, _TOLERANCE)
+    return dual, ascent.recent_paths
 
 
 def _heaviest_level(relaxation: Relaxation, routes: Routes) -> int:
     return max(int(relaxation.costs.step[route - 1].sum()) for route in routes if len(route))
 
 
-def _climb_low_layers(
+def _maximise_on_low_layers(
     ascent: Ascent, low: Layers, layers: Layers, start: Floats
 ) -> Steps[Evaluation | None]:
     """Ascend on the levels that a fleet's routes are likely to use; certify on all, now and then.
@@ -105,22 +106,23 @@ def _climb_low_layers(
     Return the best point, or None if the higher levels matter there.
     """
     ledger, found, values = ascent.ledger, [], [-math.inf] * 4
+    no_bound = ProximalTerm(start, math.inf)  # It pulls nothing, but keeps values unrecorded.
     while True:
-        hoped = yield from ascent.spell(low.evaluate, _LOW_SPELL, Leash(start, math.inf))
-        found.append((yield from layers.evaluate(hoped.multipliers)))
+        predicted = yield from ascent.iterate(low.evaluate, _LOW_BLOCK, no_bound)
+        found.append((yield from layers.evaluate(predicted.multipliers)))
         ledger.record(found[-1])
-        values.append(max(values[-1], hoped.value))
-        enough = _TOLERANCE * ledger.allowance(hoped)
+        values.append(max(values[-1], predicted.value))
+        enough = _TOLERANCE * ledger.gap(predicted)
         if ledger.finished or ascent.stuck or values[-1] - values[-5] <= abs(enough):
-            top = max(found, key=lambda evaluation: evaluation.value)
-            return top if values[-1] - top.value <= enough else None
+            dual = max(found, key=lambda evaluation: evaluation.value)
+            return dual if values[-1] - dual.value <= enough else None
 
 
-def _refine(ledger: Ledger, top: Evaluation, paths: list[Path], *, prove: bool) -> Steps[None]:
+def _refine(ledger: Ledger, dual: Evaluation, paths: list[Path], *, prove: bool) -> Steps[None]:
     relaxation = ledger.relaxation
-    graph = yield from store_layers(Layers(relaxation, relaxation.top_level), top, ledger)
+    graph = yield from store_layers(Layers(relaxation, relaxation.max_level), dual, ledger)
     # With several homes the graph is tighter than the layers, so the ascent must go on.
     settled = paths if relaxation.home_count == 1 else None
-    branches = [Branch(ledger.proved, graph, top, Memory(relaxation.place_count), paths=settled)]
+    branches = [Branch(ledger.proved, graph, dual, Memory(relaxation.vertex_count), paths=settled)]
     del graph  # The search frees each graph when it has a better one.
     yield from search_branches(ledger, branches, prove=prove)

@@ -27,6 +27,11 @@ class Links:
     target: Ints
     length: Floats
 
+    def by_length(self) -> "Links":
+        """Return the same links, shortest first."""
+        order = np.argsort(self.length)
+        return Links(self.source[order], self.target[order], self.length[order])
+
 
 @dataclass(frozen=True)
 class Neighbours:
@@ -44,13 +49,12 @@ def find_neighbours(problem: Problem) -> Neighbours:
         return _from_links(problem, _voronoi_links(network, problem.node))
     if isinstance(network, PointNetwork) and len(problem.node) > _MAX_SCANNED_POINTS:
         return _among_points(problem, network)
-    return _among_all_pairs(problem)
+    return among_all_pairs(problem, len(problem.node))
 
 
-def _among_all_pairs(problem: Problem) -> Neighbours:
-    """Grow Prim's spanning tree, and note the least entries of each row and column on the way."""
-    size, symmetric = len(problem.node), problem.network.symmetric
-    sites = np.arange(size)
+def among_all_pairs(problem: Problem, size: int) -> Neighbours:
+    """Grow Prim's spanning tree on the first `size` sites, and note their shortest legs."""
+    sites, symmetric = np.arange(size), problem.network.symmetric
     way_in, way_out, link = np.full((3, size), np.inf)
     nearest, outside = np.zeros(size, np.int64), np.ones(size, bool)
     site = 0

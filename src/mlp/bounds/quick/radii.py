@@ -17,24 +17,12 @@ from mlp.networks.points import PointNetwork
 _MAX_SEARCHED_POINTS = 3000  # Up to here, Dijkstra's search over all pairs is quick.
 
 
-def radii(problem: Problem) -> Floats:
-    """Return the shortest-path distance from site 0 to every site; inf where there is no way.
-
-    On a large set of points the result is a close lower bound, found in O(n log n).
-    """
-    return _earliest(problem, np.zeros(1, np.int64), np.zeros(1))
-
-
 def earliest_arrivals(problem: Problem) -> Floats:
-    """Return, for every site, a time before which no vehicle can be there."""
+    """Return, for every site, a time before which no vehicle can be there; inf if never."""
     departure = np.full(len(problem.node), np.inf)
     np.minimum.at(departure, problem.start, problem.available)
     starts = np.unique(problem.start)
-    return _earliest(problem, starts, departure[starts])
-
-
-def _earliest(problem: Problem, starts: Ints, departure: Floats) -> Floats:
-    network, node = problem.network, problem.node
+    network, node, departure = problem.network, problem.node, departure[starts]
     if isinstance(network, GraphNetwork):
         if len(starts) == 1 and len(network.lengths) < network.size and problem.tree is not None:
             return problem.tree.depth[problem.tree.place] + float(departure[0])

@@ -1,7 +1,7 @@
-"""Proofs for one vehicle on any small network: the widening beam, pruned by Lagrangian tails.
+"""Proofs for one vehicle on any small network: the widening beam, pruned by Lagrangian labels.
 
-The relaxation prices a route at no more than its latency. A state remembers that price for its
-own way so far, and the cheapest tail from its position and level bounds the price of the rest.
+The relaxation prices a route at no more than its objective. A state remembers that price for its
+own way so far, and the backward label of its position and level bounds the price of the rest.
 Weights only choose the level, so weights that fit no grid weaken the bound but not the proof.
 """
 
@@ -13,7 +13,7 @@ import numpy as np
 from _minlatency.arrays import Floats, Ints
 from _minlatency.jit import borrowing_kernel
 from _minlatency.rounding import lowered
-from mlp.bounds.lagrangian.ascent import Ascent, first_multipliers, first_stride
+from mlp.bounds.lagrangian.ascent import Ascent, first_multipliers, first_step_size
 from mlp.bounds.lagrangian.grid import choose_steps
 from mlp.bounds.lagrangian.labels import Labels
 from mlp.bounds.lagrangian.layers import Layers
@@ -33,13 +33,10 @@ _WORK_PER_MOVE = 10e-9
 
 
 class _Prices(NamedTuple):
-    """What moves cost. Nodes are the relaxation's places: the stops, then the start, then home."""
+    """What moves cost. Nodes are the relaxation's vertices: the stops, the start, home."""
 
-    length: Floats  # [later, earlier], with the service at the later.
-    weight: Floats
-    returning: float  # The weight of the way home.
     costs: Costs
-    tails: Labels
+    backward: Labels
     shrink: float  # What a bound is multiplied by, to allow for rounding in the distances.
 
 
@@ -100,20 +97,20 @@ def _ascend(relaxation: Relaxation, best: Best, grids: list[Ints]) -> Steps[Floa
     multipliers = first_multipliers(relaxation, best.routes)
     for step in grids:
         relaxation.regrid(step)
-        stride = first_stride(relaxation, best.objective)
-        layers = Layers(relaxation, relaxation.top_level)
-        top = yield from Ascent(ledger, multipliers, stride).climb(layers.evaluate, _TOLERANCE)
-        multipliers = top.multipliers
+        ascent = Ascent(ledger, multipliers, first_step_size(relaxation, best.objective))
+        layers = Layers(relaxation, relaxation.max_level)
+        dual = yield from ascent.maximise(layers.evaluate, _TOLERANCE)
+        multipliers = dual.multipliers
         if best.solved:
             break
     return multipliers
 
 
-def _program(relaxation: Relaxation, multipliers: Floats, latency: float) -> Steps[Program]:
-    layers = Layers(relaxation, relaxation.top_level)
+def _program(relaxation: Relaxation, multipliers: Floats, objective: float) -> Steps[Program]:
+    layers = Layers(relaxation, relaxation.max_level)
     yield from layers.evaluate(multipliers)
     constant = relaxation.evaluation(multipliers, np.zeros(1), [])
-    return _MatrixProgram(layers, constant.value - relaxation.margin(constant, latency))
+    return _MatrixProgram(layers, constant.value - relaxation.margin(constant, objective))
 
 
 class _MatrixProgram(Program):
@@ -124,17 +121,11 @@ class _MatrixProgram(Program):
     def __init__(self, layers: Layers, constant: float) -> None:
         relaxation = layers.relaxation
         self.problem = problem = relaxation.problem
-        self.stops = np.arange(relaxation.place_count) < problem.stop_count
+        self.stops = np.arange(relaxation.vertex_count) < problem.stop_count
         self.start, self.first_cost, self.first_memo = problem.stop_count, 0.0, constant
         self.way_home = relaxation.length[relaxation.first_home]
-        self.prices = _Prices(
-            relaxation.length,
-            relaxation.weight,
-            problem.return_weight,
-            relaxation.costs,
-            layers.tails,
-            shrink=lowered(1.0, operation_count(problem)),
-        )
+        shrink = lowered(1.0, operation_count(problem))
+        self.prices = _Prices(relaxation.costs, layers.backward, shrink)
 
     def expand(self, layer: Layer, first: int, grown: Layer, cutoff: float) -> tuple[int, float]:
         state, moves = _expand(self.prices, layer, first, grown, cutoff)
@@ -152,27 +143,27 @@ def _expand(
     prices: _Prices, layer: Layer, state: int, grown: Layer, cutoff: float
 ) -> tuple[int, int]:
     """Send each state to every waiting stop; return the next state, and the moves priced."""
-    costs, tails, moves = prices.costs, prices.tails, 0
+    costs, backward, moves = prices.costs, prices.backward, 0
     while state < layer.size[0] and has_room(grown) and moves < _MOVES_PER_SLICE:
         waiting, here = layer.waiting[state], np.int64(layer.position[state])
-        rate, level = prices.returning, 0
+        weight_waiting, level = costs.lightest[0], 0  # Level 0 has the return's weight.
         for stop in range(len(waiting)):
-            rate += prices.weight[stop] * waiting[stop]
+            weight_waiting += costs.weight[stop] * waiting[stop]
             level += costs.step[stop] * waiting[stop]
         moves += len(waiting)
         for stop in range(len(waiting)):
             if not waiting[stop]:
                 continue
-            following = tails.via[level, stop]
+            following = backward.via[level, stop]
             possible = level == costs.step[stop] or waiting[following]
-            tail = tails.best[level, stop] if possible else tails.second[level, stop]
-            priced = layer.memo[state] + rate * costs.price[stop, here]
-            bound = (priced + tail) * prices.shrink  # NaN or inf after a forbidden leg.
+            suffix = backward.best[level, stop] if possible else backward.second[level, stop]
+            relaxed = layer.memo[state] + weight_waiting * costs.reduced[stop, here]
+            bound = (relaxed + suffix) * prices.shrink  # NaN or inf after a forbidden leg.
             if bound < cutoff:
-                cost = layer.cost[state] + rate * prices.length[stop, here]
+                cost = layer.cost[state] + weight_waiting * costs.length[stop, here]
                 reached = reach_state(layer, state, grown, stop, stop, cost)
                 moves += _MOVES_PER_NEW_STATE
                 if reached >= 0:
-                    grown.memo[reached], grown.bound[reached] = priced - costs.prize[stop], bound
+                    grown.memo[reached], grown.bound[reached] = (relaxed - costs.prize[stop], bound)
         state += 1
     return state, moves

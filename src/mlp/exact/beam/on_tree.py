@@ -60,7 +60,8 @@ class _TreeProgram(Program):
         self.first_cost = waits + skeleton.service_cost
         self.way_home = np.zeros(len(self.stops))  # The last move climbs to the root.
         shrink = lowered(1.0, HORN_ERROR_FACTOR * operation_count(problem))
-        self.moves = tree_moves(skeleton, problem.returns, shrink * (1 - problem.tree.distortion))
+        shrink *= 1 - problem.tree.distortion
+        self.moves = tree_moves(skeleton, problem.return_weight, shrink)
 
     def expand(self, layer: Layer, first: int, grown: Layer, cutoff: float) -> tuple[int, float]:
         state, seen = expand_on_tree(self.moves, layer, first, grown, cutoff)

@@ -8,12 +8,12 @@ nothing is a proof.
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
 from _minlatency.arrays import Bools, Floats, Ints, Ints32
-from mlp.core.tasks import Best
+from mlp.core.tasks import Best, Steps
 from mlp.exact.beam.states import BYTES_PER_STATE, ROOM, Layer, has_room, keep_states, new_layer
 
 _MAX_BYTES = 1_200_000_000
@@ -62,7 +62,7 @@ def widths(program: Program) -> Iterator[int]:
     yield widest
 
 
-def beam_pass(program: Program, best: Best, width: int) -> Generator[float, None, bool]:
+def beam_pass(program: Program, best: Best, width: int) -> Steps[bool]:
     """Make one pass, improving `best`. Return whether it was complete, so that none need follow."""
     nodes = len(program.stops)
     layer, grown = new_layer(width, nodes), new_layer(width, nodes)
@@ -83,9 +83,7 @@ def beam_pass(program: Program, best: Best, width: int) -> Generator[float, None
     return best.solved or dropped >= min(least, best.cutoff)
 
 
-def _grow(
-    program: Program, best: Best, layer: Layer, grown: Layer
-) -> Generator[float, None, float]:
+def _grow(program: Program, best: Best, layer: Layer, grown: Layer) -> Steps[float]:
     """Fill `grown` with the best successors of `layer`, and return the least bound dropped."""
     keep_states(grown, np.zeros(0, np.int64))
     state, dropped = 0, math.inf

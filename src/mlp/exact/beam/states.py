@@ -31,17 +31,15 @@ class Layer(NamedTuple):
 def new_layer(width: int, nodes: int) -> Layer:
     """Allocate an empty layer that is to be trimmed to `width` states."""
     capacity = ROOM * width + nodes
-    position, origin, served = np.empty((3, capacity), np.int32)
-    cost, bound, memo = np.empty((3, capacity))
     return Layer(
-        np.empty((capacity, nodes), bool),
-        position,
-        np.empty(capacity, np.int64),
-        cost,
-        bound,
-        memo,
-        origin,
-        served,
+        waiting=np.empty((capacity, nodes), bool),
+        position=np.empty(capacity, np.int32),
+        digest=np.empty(capacity, np.int64),
+        cost=np.empty(capacity),
+        bound=np.empty(capacity),
+        memo=np.empty(capacity),
+        origin=np.empty(capacity, np.int32),
+        served=np.empty(capacity, np.int32),
         size=np.zeros(1, np.int64),
         slots=np.full(2 << capacity.bit_length(), -1, np.int32),
         keys=np.random.default_rng(0).integers(1 << 62, size=(2, nodes)),

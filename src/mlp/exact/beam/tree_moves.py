@@ -45,16 +45,16 @@ class TreeMoves(NamedTuple):
     length: Floats
     weight: Floats
     is_leaf: Bools
-    returning: float  # The weight of the way home.
+    return_weight: float
     shrink: float  # What a bound is multiplied by, to allow for rounding and distortion.
     remainder: _Remainder
-    outlook: _View  # From the state's position.
-    passable: Bools  # Whether moves may go on beyond each node of the outlook.
-    prospect: _View  # From where a bound is wanted.
+    from_position: _View
+    passable: Bools  # Whether moves may go on beyond each node.
+    from_target: _View  # From the end of a move, for its bound.
     groups: Groups
 
 
-def tree_moves(skeleton: Skeleton, closed: bool, shrink: float) -> TreeMoves:
+def tree_moves(skeleton: Skeleton, return_weight: float, shrink: float) -> TreeMoves:
     """Allocate the space for moves on `skeleton`."""
     size = len(skeleton.parent)
 
@@ -64,18 +64,29 @@ def tree_moves(skeleton: Skeleton, closed: bool, shrink: float) -> TreeMoves:
     def floats() -> Floats:
         return np.zeros(size)
 
-    tree = ints() - 1, floats(), floats(), floats(), ints(), ints(), np.zeros(1, np.int64)
+    remainder = _Remainder(
+        parent=np.full(size, -1),
+        length=floats(),
+        depth=floats(),
+        weight=floats(),
+        waiting_below=ints(),
+        source=ints(),
+        size=np.zeros(1, np.int64),
+        node=ints(),
+        needs=ints(),
+        carried=floats(),
+    )
     return TreeMoves(
-        skeleton.parent,
-        skeleton.length,
-        skeleton.weight,
+        parent=skeleton.parent,
+        length=skeleton.length,
+        weight=skeleton.weight,
         is_leaf=np.bincount(skeleton.parent[1:], minlength=size) == 0,
-        returning=float(closed),
+        return_weight=float(return_weight),
         shrink=shrink,
-        remainder=_Remainder(*tree, ints(), ints(), floats()),
-        outlook=_View(ints(), ints(), floats(), floats()),
+        remainder=remainder,
+        from_position=_View(outwards=ints(), inner=ints(), length=floats(), distance=floats()),
         passable=np.zeros(size, bool),
-        prospect=_View(ints(), ints(), floats(), floats()),
+        from_target=_View(outwards=ints(), inner=ints(), length=floats(), distance=floats()),
         groups=new_groups(size),
     )
 
@@ -89,26 +100,26 @@ def expand_on_tree(
     A branch point whose bound reaches `cutoff` rules out all the stops behind it. Whenever more
     new states than the width have come in below the cutoff, it falls to the worst of them.
     """
-    remainder, outlook = moves.remainder, moves.outlook
+    remainder, view = moves.remainder, moves.from_position
     seen, hopeful, worst = 0, 0, 0.0
     while state < layer.size[0] and has_room(grown) and seen < _NODES_PER_SLICE:
         waiting = layer.waiting[state]
-        rate = moves.returning + _contract_to(moves, waiting, layer.position[state])
-        _look_from(remainder, remainder.node[layer.position[state]], outlook)
+        weight_waiting = moves.return_weight + _contract_to(moves, waiting, layer.position[state])
+        _look_from(remainder, remainder.node[layer.position[state]], view)
         seen += len(waiting) // 2
         for rank in range(remainder.size[0]):
-            node = outlook.outwards[rank]
+            node = view.outwards[rank]
             source, moves.passable[node] = remainder.source[node], False
-            if rank and not moves.passable[outlook.inner[node]]:
+            if rank and not moves.passable[view.inner[node]]:
                 continue
-            cost = layer.cost[state] + rate * outlook.distance[node]
+            cost = layer.cost[state] + weight_waiting * view.distance[node]
             if not waiting[source]:
                 forks = rank > 0 and remainder.needs[source] >= 2
                 bound = (cost + _rest(moves, node)) * moves.shrink if forks else 0.0
                 moves.passable[node] = bound < cutoff
                 seen += remainder.size[0] * forks
             elif not _has_better_sibling(moves, waiting, source):
-                bound = _serve(moves, layer, state, grown, node, cost, rate)
+                bound = _serve(moves, layer, state, grown, node, cost, weight_waiting)
                 seen += remainder.size[0] * (bound < np.inf)
                 if bound < cutoff:
                     hopeful, worst = hopeful + 1, max(worst, bound)
@@ -144,23 +155,23 @@ def _contract_to(moves: TreeMoves, waiting: Bools, position: int) -> float:
 def _look_from(tree: _Remainder, viewpoint: int, view: _View) -> None:
     """List the viewpoint's subtree, then the rest of its parent's, and so on: near nodes first."""
     view.inner[viewpoint], view.length[viewpoint], view.distance[viewpoint] = -1, 0.0, 0.0
-    count, top = 0, viewpoint
+    count, ancestor = 0, viewpoint
     first = end = viewpoint + 1  # The nodes listed so far are first … end − 1.
     while True:
-        view.outwards[count] = top
+        view.outwards[count] = ancestor
         count += 1
-        node = top + 1 if top + 1 < first else end
-        while node < tree.size[0] and tree.parent[node] >= top:
+        node = ancestor + 1 if ancestor + 1 < first else end
+        while node < tree.size[0] and tree.parent[node] >= ancestor:
             view.outwards[count], view.inner[node] = node, tree.parent[node]
             view.length[node] = tree.length[node]
             view.distance[node] = view.distance[tree.parent[node]] + tree.length[node]
             count += 1
             node = end if node + 1 == first else node + 1
-        if top == 0:
+        if ancestor == 0:
             return
-        first, end, top = top, node, tree.parent[top]
-        view.inner[top], view.length[top] = first, tree.length[first]  # This edge turns round.
-        view.distance[top] = view.distance[first] + tree.length[first]
+        first, end, ancestor = ancestor, node, tree.parent[ancestor]
+        view.inner[ancestor], view.length[ancestor] = first, tree.length[first]  # Turned round.
+        view.distance[ancestor] = view.distance[first] + tree.length[first]
 
 
 @borrowing_kernel
@@ -181,11 +192,11 @@ def _has_better_sibling(moves: TreeMoves, waiting: Bools, stop: int) -> bool:
 
 @borrowing_kernel
 def _serve(
-    moves: TreeMoves, layer: Layer, origin: int, grown: Layer, stop: int, cost: float, rate: float
+    moves: TreeMoves, layer: Layer, origin: int, grown: Layer, stop: int, cost: float, total: float
 ) -> float:
     """Serve `stop`, then climb to the first node with a stop waiting below, so that states merge.
 
-    Return the state's bound if it is new, else inf.
+    `total` is the weight waiting before. Return the state's bound if it is new, else inf.
     """
     tree = moves.remainder
     weight, position, climbed = tree.weight[stop], stop, 0.0
@@ -193,16 +204,16 @@ def _serve(
         climbed += tree.length[position]
         position = tree.parent[position]
     if tree.waiting_below[0] > 1:
-        cost += max(rate - weight, 0.0) * climbed
+        cost += max(total - weight, 0.0) * climbed
     else:
-        cost += moves.returning * climbed
+        cost += moves.return_weight * climbed
     state = reach_state(layer, origin, grown, tree.source[stop], tree.source[position], cost)
     if state < 0:
         return np.inf
     is_new = np.isnan(grown.memo[state])
     if is_new:
         tree.weight[stop] = 0.0
-        grown.memo[state] = _rest(moves, position) - moves.returning * 2 * climbed
+        grown.memo[state] = _rest(moves, position) - moves.return_weight * 2 * climbed
         tree.weight[stop] = weight
     grown.bound[state] = (cost + grown.memo[state]) * moves.shrink
     return float(grown.bound[state]) if is_new else np.inf
@@ -211,7 +222,7 @@ def _serve(
 @borrowing_kernel
 def _rest(moves: TreeMoves, position: int) -> float:
     """Bound the cost of serving the remainder from `position`: 2E − Σ weight × distance."""
-    tree, view, groups = moves.remainder, moves.prospect, moves.groups
+    tree, view, groups = moves.remainder, moves.from_target, moves.groups
     _look_from(tree, position, view)
     for node in range(tree.size[0]):
         groups.time[node], groups.weight[node] = view.length[node], tree.weight[node]
@@ -229,4 +240,4 @@ def _rest(moves: TreeMoves, position: int) -> float:
         time += groups.time[top]
         top = meld(groups, groups.left[top], groups.right[top])
     way_home = 2 * total_length - tree.depth[position]
-    return float(2 * expanding - direct + moves.returning * way_home)
+    return float(2 * expanding - direct + moves.return_weight * way_home)

@@ -5,21 +5,21 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mlp.bounds.lagrangian.grid import choose_steps, make_grid
+from mlp.bounds.lagrangian.grid import choose_steps, weight_ranges
 from tests.cases import FLOATS
 
 
 @given(st.lists(FLOATS, min_size=1, max_size=6))
 def test_each_level_has_the_range_of_its_sets_weights(weights):
     for step in choose_steps(np.array(weights)):
-        grid, seen = make_grid(np.array(weights), step), {}
+        (lightest, heaviest), seen = weight_ranges(np.array(weights), step), {}
         for chosen in map(np.array, product([0, 1], repeat=len(weights))):
             seen.setdefault((chosen * step).sum(), []).append((chosen * weights).sum())
         assert step.min() >= 1
-        assert np.flatnonzero(np.isfinite(grid.lightest)).tolist() == sorted(seen)
+        assert np.flatnonzero(np.isfinite(lightest)).tolist() == sorted(seen)
         for level, found in seen.items():
-            assert grid.lightest[level] == pytest.approx(min(found))
-            assert grid.heaviest[level] == pytest.approx(max(found))
+            assert lightest[level] == pytest.approx(min(found))
+            assert heaviest[level] == pytest.approx(max(found))
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import mlp
-from mlp.bounds.lagrangian import core, finish, graph, listing, refinement, splitting
+from mlp.bounds.lagrangian import enumeration, finish, graph, refinement, restricted, splitting
 from mlp.bounds.lagrangian.task import first_bound_work, lagrangian_fits, lagrangian_task
 from mlp.model.dispatch import Dispatch
 from tests.brute_force import Case, optimum
@@ -61,7 +61,7 @@ def test_an_optimum_just_below_the_best_known_is_not_cut_off(case):
 def test_splitting_and_branching_alone_find_the_optimum(case, branch_early):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(refinement, "_STALLED", 1e9 if branch_early else 0.0)
-        patch.setattr(core, "_ARCS_PER_STOP", 2)
+        patch.setattr(restricted, "_ARCS_PER_STOP", 2)
         assert_proves(case, optimum_by_subsets(case))
 
 
@@ -75,7 +75,7 @@ def test_bounds_stay_valid_when_memory_is_short(case, prove):
         patch.setattr(graph, "ROOMY_ARCS", 300)
         patch.setattr(refinement, "ROOMY_ARCS", 150)
         patch.setattr(splitting, "MAX_ARCS", 400)
-        patch.setattr(listing, "_MAX_BYTES", 5_000)
+        patch.setattr(enumeration, "_MAX_BYTES", 5_000)
         patch.setattr(finish, "_SMALL", 0)
         sum(lagrangian_task(problem, best, prove=prove))
     assert best.lower_bound > 0

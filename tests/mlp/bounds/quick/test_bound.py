@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import mlp
 from mlp.bounds.quick.bound import quick_bound
-from mlp.bounds.quick.radii import earliest_arrivals, radii
+from mlp.bounds.quick.radii import earliest_arrivals
 from mlp.exact.subsets import subset_task
 from mlp.model.dispatch import Dispatch
 from tests import brute_force
@@ -66,7 +66,7 @@ def test_radii_are_shortest_paths(case):
     nodes = [0, *case.weight]
     arcs = [(i, j, case.distance[u][v]) for i, u in enumerate(nodes) for j, v in enumerate(nodes)]
     shortest = brute_force.shortest_paths(len(nodes), arcs, directed=True)
-    assert radii(dispatch_of(case).problem()).tolist() == shortest[0]
+    assert earliest_arrivals(dispatch_of(case).problem()).tolist() == shortest[0]
 
 
 @pytest.mark.parametrize(("vehicles", "least"), [(1, 0.9), (4, 0.85)])
@@ -83,7 +83,7 @@ def test_distant_clusters_must_each_be_entered():
     problem = Dispatch(mlp.Instance.from_points(points)).problem()
     bound, name = quick_bound(problem)
     assert name == "single linkage"
-    assert bound > 3 * radii(problem).sum()
+    assert bound > 3 * earliest_arrivals(problem).sum()
 
 
 def test_service_times_queue_up():

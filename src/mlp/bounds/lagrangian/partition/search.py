@@ -9,7 +9,6 @@ the whole rises steadily.
 import heapq
 import itertools
 import math
-from collections.abc import Generator
 from dataclasses import dataclass, field
 from typing import Protocol
 
@@ -18,9 +17,9 @@ import numpy as np
 from _minlatency.arrays import Bools, Floats, Ints
 from mlp.bounds.lagrangian.partition.lp import PartitionLP, Prices
 from mlp.bounds.lagrangian.partition.pool import Pool, shared_use, violated_triples
-from mlp.core.tasks import Task
+from mlp.core.tasks import Steps, Task
 
-_MAX_WAITING = 20_000_000  # Indices held by all open branches together.
+_MAX_HELD = 20_000_000  # Indices held by all open branches together.
 _ROUTES_PER_STOP = 3  # Enter the LP at once.
 _WORTH_ENTERING = -1e-12
 _WORTH_CUTTING = 0.04  # Cutting goes on while a round closes this share of the gap.
@@ -57,10 +56,10 @@ def partition_task(pool: Pool, client: Client) -> Task:
     serial = itertools.count()
     none = np.zeros(0, np.int64)
     branches = [_Branch(0.0, next(serial), np.arange(len(pool.name)), none, none.reshape(0, 3))]
-    waiting = len(pool.name)
+    held = len(pool.name)
     while branches and branches[0].bound < client.cutoff:
         branch = heapq.heappop(branches)
-        waiting -= len(branch.routes) + len(branch.columns) + branch.triples.size
+        held -= len(branch.routes) + len(branch.columns) + branch.triples.size
         rest = branches[0].bound if branches else math.inf
         search = _Search(pool.only(branch.routes), branch, client, rest)
         for names in (yield from search.run()):
@@ -68,8 +67,8 @@ def partition_task(pool: Pool, client: Client) -> Task:
             heapq.heappush(
                 branches, _Branch(search.bound, next(serial), routes, lp.names, lp.triples)
             )
-            waiting += len(routes) + len(lp.names) + lp.triples.size
-        if waiting > _MAX_WAITING:
+            held += len(routes) + len(lp.names) + lp.triples.size
+        if held > _MAX_HELD:
             return
     client.certify(math.inf)
 
@@ -84,7 +83,7 @@ class _Search:
         self.lp.add_cuts(branch.triples, pool)
         self.lp.add_routes(pool.only(np.flatnonzero(np.isin(pool.name, branch.columns))))
 
-    def run(self) -> Generator[float, None, list[Ints]]:
+    def run(self) -> Steps[list[Ints]]:
         """Tighten the bound; return the names of the routes of each smaller branch to search."""
         yield _ENTRY_WORK * self.pool.serves.size
         earlier = -math.inf
@@ -101,7 +100,7 @@ class _Search:
             earlier = self.bound
         return []
 
-    def _optimise(self) -> Generator[float, None, bool]:
+    def _optimise(self) -> Steps[bool]:
         """Solve the LP over the whole branch; tell whether the branch is still of interest."""
         while self.pool.serves.any(axis=1).all():
             yield from self.lp.solve()

@@ -1,0 +1,211 @@
+"""Enumerating the routes that are left in a graph, at their true cost.
+
+Suffixes grow from the homes and remember every stop, so the weight waiting on each leg is known
+exactly, whatever the grid. Of two with one first vertex and one set of stops, only the cheaper is
+kept. The graph's forward labels prune the rest.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from _minlatency.arrays import Bools, Floats, Ints, Ints32
+from _minlatency.jit import borrowing_kernel
+from mlp.bounds.lagrangian.graph import Graph
+from mlp.bounds.lagrangian.hashing import blank_table, find_slot, scramble
+from mlp.bounds.lagrangian.labelling import FIXED, Bytes, LabelledGraph
+from mlp.bounds.lagrangian.labels import Labels
+from mlp.bounds.lagrangian.merging import same_run
+from mlp.bounds.lagrangian.relaxation import Costs
+from mlp.core.tasks import Steps
+
+_WORD = 32  # Stops in a word of a set.
+_MAX_BYTES = 500_000_000
+_BYTES_PER_SUFFIX = 40  # Without its set.
+_MAX_RUN = 2**19 - 1  # Suffixes with one vertex and level.
+_TRIALS_PER_SLICE = 1_500_000
+_TRIALS_PER_SUFFIX = 15  # Making a suffix takes as long as trying this many.
+_TRIAL_WORK = 6e-9
+_ENTRY_WORK = 1e-9
+
+
+class _Source(NamedTuple):
+    """The graph whose routes are wanted."""
+
+    graph: Graph
+    bucket: Bytes
+    forward: Labels
+    costs: Costs
+    stop_count: int
+
+
+class _Suffixes(NamedTuple):
+    """Suffixes without repeated stops."""
+
+    first: Ints  # Node u has the suffixes first[u] … first[u + 1] − 1.
+    table: Ints32  # Finds the cheapest suffix of the current run by its key.
+    served: Ints32  # [suffix, word]: its set of stops.
+    key: Ints  # A hash of that set.
+    waiting: Floats  # On the leg that leads to it.
+    cost: Floats
+    relaxed: Floats  # Its cost in the relaxation; inf once a cheaper suffix has replaced it.
+    vertex: Ints32
+    rest: Ints32  # The suffix after its first vertex; −1 at a home.
+
+
+@dataclass(frozen=True)
+class Enumeration:
+    """The routes found: for each kind of vehicle and set of stops, the cheapest order."""
+
+    size: int  # The suffixes made on the way.
+    _suffixes: _Suffixes
+    _whole: Ints  # The suffixes that begin at a departure.
+
+    @property
+    def cost(self) -> Floats:
+        """Each route's objective."""
+        return self._suffixes.cost[self._whole]
+
+    @property
+    def departure(self) -> Ints32:
+        """Each route's first vertex."""
+        return self._suffixes.vertex[self._whole]
+
+    def serves(self, stop_count: int) -> Steps[Bools]:
+        """Return the table [stop, route]."""
+        table = np.empty((stop_count, len(self._whole)), bool)
+        words = np.ascontiguousarray(self._suffixes.served[self._whole].T)
+        for stop in range(stop_count):
+            table[stop] = words[stop // _WORD] >> stop % _WORD & 1
+            yield _ENTRY_WORK * len(self._whole)
+        return table
+
+    def vertices(self, route: int) -> Ints:
+        """Return a route from its departure to its home."""
+        vertices, suffix = [], self._whole[route]
+        while suffix >= 0:
+            vertices.append(self._suffixes.vertex[suffix])
+            suffix = self._suffixes.rest[suffix]
+        return np.array(vertices, np.int64)
+
+
+def enumerate_routes(labelled: LabelledGraph, gap: float) -> Steps[Enumeration | None]:
+    """List the routes within `gap`; None if they do not fit in memory.
+
+    The forward labels must be fresh from `fix_arcs`.
+    """
+    relaxation, graph = labelled.relaxation, labelled.graph
+    source = _Source(
+        graph=graph,
+        bucket=labelled.bucket,
+        forward=labelled.forward,
+        costs=relaxation.costs,
+        stop_count=relaxation.stop_count,
+    )
+    suffixes = _blank_suffixes(len(graph.vertex), relaxation.stop_count)
+    node = oldest = 0
+    while node < len(graph.vertex):
+        node, oldest, trials = _grow(source, suffixes, gap, node, oldest)
+        yield _TRIAL_WORK * trials
+        if node < 0:
+            return None
+    spans = [np.arange(*suffixes.first[node : node + 2]) for node in labelled.departures]
+    whole = np.concatenate([np.zeros(0, np.int64), *spans])
+    return Enumeration(int(suffixes.first[-1]), suffixes, whole[suffixes.relaxed[whole] < np.inf])
+
+
+def _blank_suffixes(node_count: int, stop_count: int) -> _Suffixes:
+    words = -(-stop_count // _WORD)
+    size = _MAX_BYTES // (_BYTES_PER_SUFFIX + words * _WORD // 8)
+    return _Suffixes(
+        first=np.zeros(node_count + 1, np.int64),
+        table=blank_table(min(size, _MAX_RUN)),
+        served=np.zeros((size, words), np.int32),
+        key=np.zeros(size, np.int64),
+        waiting=np.empty(size),
+        cost=np.zeros(size),
+        relaxed=np.zeros(size),
+        vertex=np.empty(size, np.int32),
+        rest=np.empty(size, np.int32),
+    )
+
+
+@borrowing_kernel
+def _has(suffixes: _Suffixes, suffix: int, stop: int) -> bool:
+    return bool(suffixes.served[suffix, stop // _WORD] >> stop % _WORD & 1)
+
+
+@borrowing_kernel
+def _grow(
+    source: _Source, suffixes: _Suffixes, gap: float, node: int, oldest: int
+) -> tuple[int, int, int]:
+    """Make the suffixes of nodes from `node` on, for a slice. Its run began with suffix `oldest`.
+
+    Return the next node (−1 if out of room), the first suffix of the last run, and the work.
+    """
+    graph, forward, trials = source.graph, source.forward, 0
+    while node < len(graph.vertex) and trials < _TRIALS_PER_SLICE:
+        vertex, size = graph.vertex[node], suffixes.first[node]
+        if node > 0 and not same_run(graph, node, node - 1):
+            oldest = size
+        room = min(len(suffixes.key), oldest + _MAX_RUN)
+        if size < room and graph.first[node] == graph.first[node + 1]:
+            suffixes.waiting[size] = source.costs.lightest[0]  # The weight of the return.
+            suffixes.vertex[size], suffixes.rest[size] = vertex, -1
+            suffixes.relaxed[size], suffixes.served[size, :] = (0.0, 0)  # May hold a rejected one.
+            size += 1
+        via = forward.via[node]
+        for arc in range(graph.first[node], graph.first[node + 1]):
+            if source.bucket[arc] == FIXED:
+                continue
+            successor = graph.successor[arc]
+            later = graph.vertex[successor]
+            reduced = source.costs.reduced[later, vertex]
+            for rest in range(suffixes.first[successor], suffixes.first[successor + 1]):
+                trials += 1
+                relaxed = suffixes.relaxed[rest] + suffixes.waiting[rest] * reduced
+                if not relaxed + forward.best[node] < gap:
+                    continue
+                if vertex < source.stop_count and _has(suffixes, rest, vertex):
+                    continue
+                blocked = 0 <= via < source.stop_count and _has(suffixes, rest, via)
+                if blocked and not relaxed + forward.second[node] < gap:
+                    continue
+                if size >= room:
+                    return -1, oldest, trials
+                suffixes.relaxed[size] = relaxed - source.costs.prize[vertex]
+                size += _extend(source, suffixes, rest, vertex, size, oldest)
+                trials += _TRIALS_PER_SUFFIX
+        if size >= room:
+            return -1, oldest, trials
+        node += 1
+        suffixes.first[node] = size
+    return node, oldest, trials
+
+
+@borrowing_kernel
+def _extend(
+    source: _Source, suffixes: _Suffixes, rest: int, vertex: int, new: int, oldest: int
+) -> bool:
+    """Put `vertex` before the suffix `rest`, as suffix `new`; tell whether it is worth keeping."""
+    length = source.costs.length[suffixes.vertex[rest], vertex]
+    cost = suffixes.cost[rest] + suffixes.waiting[rest] * length
+    key = suffixes.key[rest] ^ scramble(vertex + 1)
+    for word in range(suffixes.served.shape[1]):
+        suffixes.served[new, word] = suffixes.served[rest, word]
+    if vertex < source.stop_count:
+        suffixes.served[new, vertex // _WORD] |= np.int32(1) << vertex % _WORD
+    slot = find_slot(suffixes.table, suffixes.key, key, oldest)
+    rival = suffixes.table[slot]
+    same_set = rival >= oldest
+    for word in range(suffixes.served.shape[1]):
+        same_set = same_set and suffixes.served[rival, word] == suffixes.served[new, word]
+    if same_set:
+        if suffixes.cost[rival] <= cost:
+            return False
+        suffixes.relaxed[rival] = np.inf
+    suffixes.table[slot], suffixes.key[new], suffixes.cost[new] = new, key, cost
+    suffixes.waiting[new] = suffixes.waiting[rest] + source.costs.weight[vertex]
+    suffixes.vertex[new], suffixes.rest[new] = vertex, rest
+    return True
