@@ -16,8 +16,8 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 
 import mlp
 from benchmarks.common import evenly, in_processes, parser_for, print_table, read_quietly, timed
-from mlp.orienteering.posing import pose
 from mlp.orienteering.primal_dual.tours import threshold_for
+from mlp.rooted_paths.model import build_model
 
 PARTS = ("iterpca", "primal-dual", "auto")
 MOST_NODES = 400
@@ -124,7 +124,7 @@ def solve_unrooted(shares, paths):
     for path in paths:
         instance = read_quietly(path)
         size = len(instance.nodes)
-        distance = pose(instance, rooted=False).question.distance
+        distance = build_model(instance, rooted=False).problem.distance
         spanning = minimum_spanning_tree(distance + 1).sum() - (size - 1)  # scipy drops zeros.
         for share in shares:
             budget = share * 2 * float(spanning)
@@ -148,7 +148,7 @@ def solve_unrooted(shares, paths):
 
 def at_the_threshold(instance, budget):
     """The paper's table has no virtual budget, and takes the bound at the threshold alone."""
-    search = threshold_for(pose(instance, budget, rooted=False).question, seed=0)
+    search = threshold_for(build_model(instance, budget, rooted=False).problem, seed=0)
     list(search.solve())
     last = search.runs[-1]
     return search.tree.reward, last.price * budget + last.forest.family.potential.max()

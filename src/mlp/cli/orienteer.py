@@ -1,6 +1,7 @@
 """``mlp orienteer``."""
 
 import argparse
+import sys
 from collections.abc import Hashable
 
 from mlp.cli import options
@@ -48,13 +49,13 @@ def run(arguments: argparse.Namespace) -> None:
     instance = options.read_instance(arguments)
     names = ("max_regret", "method", "time_limit", "seed")
     keywords = {name: getattr(arguments, name) for name in names}
-    keywords["end"] = _end(instance, arguments)
+    keywords |= {"end": _end(instance, arguments), "display": sys.stderr.isatty()}
     result = solve(instance, arguments.budget, rooted=not arguments.unrooted, **keywords)
     options.report(arguments, result, result.summary)
 
 
 def _end(instance: Instance, arguments: argparse.Namespace) -> Hashable:
-    """Return the node that --end names or, if the whole question is left to the file, its end."""
+    """Return the node that --end names or, if the file gives the limit too, its end."""
     area = instance._area
     if arguments.end is not None:
         index = area.labels.find_by_text(arguments.end)

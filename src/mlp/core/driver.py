@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, Generic, Protocol, TypeVar
 
@@ -112,6 +112,14 @@ class Driver(Generic[Progress]):
             self.work_done += done
             if self.should_stop() or self.clock.remaining <= reserve:
                 return
+
+    def advance(
+        self, steps: Iterable[float | None], work: float = math.inf, share: float = 1.0
+    ) -> None:
+        """Like `drive`, but do nothing once the run is over. A step may leave its work untold."""
+        if self.stop_reason is None:
+            self.drive((done or 0.0 for done in steps), work, share)
+            self.should_stop()  # What the steps did after their last yield is news too.
 
     def should_stop(self) -> bool:
         """Report progress, and tell whether the run is over."""

@@ -1,18 +1,21 @@
 """`budgeted_tree`: the heaviest tree that a budget can build."""
 
+from collections.abc import Callable, Hashable, Iterable
+from typing import Any
+
 import numpy as np
 
 from _minlatency.arrays import Ints
-from mlp.errors import InputError
+from mlp.errors import InputError, listing
 from mlp.instance import Instance
 from mlp.model.dispatch import Dispatch
-from mlp.model.numbers import start_clock, to_count, to_number
+from mlp.model.numbers import to_number
 from mlp.networks.base import Network
-from mlp.orienteering.methods import drive
-from mlp.orienteering.posing import pose
 from mlp.orienteering.primal_dual.threshold import RATIO, Threshold
-from mlp.orienteering.results import TreeResult, certificate
+from mlp.orienteering.results import TreeResult, certificate, reward_progress
 from mlp.orienteering.solver import check_rooted
+from mlp.rooted_paths.model import PathModel, build_model
+from mlp.rooted_paths.run import RewardProgress, Run
 
 
 def budgeted_tree(
@@ -22,12 +25,22 @@ def budgeted_tree(
     rooted: bool = True,
     time_limit: float | None = None,
     seed: int = 0,
+    initial: TreeResult | Iterable[tuple[Hashable, Hashable]] | None = None,
+    display: bool = False,
+    callback: Callable[[RewardProgress], object] | None = None,
 ) -> TreeResult:
     """Return a tree of high reward whose edges add up to at most `budget`, with an upper bound.
 
     This is the primal-dual algorithm of Paul, Freund, Ferber, Shmoys and Williamson. With
     ``rooted=False`` it collects at least half of the optimum. A rooted tree has that `guarantee`
     only where its bound certifies it. The time is about 60 n² steps.
+
+    Parameters
+    ----------
+    initial
+        A result, or edges as it lists them, that fit the budget. No worse tree is returned.
+    display, callback
+        As in `mlp.solve`. The callback gets a `RewardProgress`.
 
     Raises
     ------
@@ -42,8 +55,8 @@ def budgeted_tree(
     >>> tree.edges, tree.reward, tree.length
     ([(0, 1), (0, 2)], 3, 3)
     """
-    clock, dispatch = start_clock(time_limit), Dispatch(instance)
-    budget, random = to_number(budget, "budget"), np.random.default_rng(to_count(seed, "seed"))
+    run = Run("reward", time_limit, seed, display, callback)
+    dispatch, budget = Dispatch(instance), to_number(budget, "budget")
     check_rooted(rooted)
     network, labels = dispatch.area.network, dispatch.area.labels
     if not network.symmetric:
@@ -51,26 +64,60 @@ def budgeted_tree(
     if dispatch.stops.service.any():
         raise InputError("a tree has no service times; use instance.replace(service_time=0)")
 
-    posed = pose(instance, budget, rooted=bool(rooted))
-    question, site_node = posed.question, posed.sites.node
+    model = build_model(instance, budget, rooted=bool(rooted))
+    problem, site_node = model.problem, model.sites.node
+    given = {} if initial is None else _initial_tree(model, initial)
+    given_reward = _reward(model, given)
     held = (0,) if rooted else ()
-    search = Threshold(question.distance, question.reward, question.budget, held, random)
-    reason = drive(search.solve(), clock)
+    search = Threshold(problem.distance, problem.reward, problem.budget, held, run.generator)
+    run.figures = lambda: reward_progress(
+        model, max(search.tree.reward, given_reward), search.upper_bound, run
+    )
+    with run.running():
+        run.advance(search.solve())
     tree = search.tree
     parent = _lay_edges(network, site_node[tree.root], site_node[tree.tails], site_node[tree.heads])
+    if given_reward > _reward(model, parent):
+        parent = given
     nodes, tails = np.array(list(parent)), np.array(list(parent.values()))[1:]
-    reward = posed.reward(np.flatnonzero(np.isin(site_node, nodes)))
-    length = posed.time(tails, nodes[1:], np.zeros(0, np.int64))
-    return TreeResult(
+    result = TreeResult(
         instance=instance,
         nodes=labels.take(nodes),
         edges=list(zip(labels.take(tails), labels.take(nodes[1:]), strict=True)),
-        length=posed.within_budget(length),
+        length=model.within_budget(model.time(tails, nodes[1:], nodes[:0])),
         method="primal-dual",
         budget=budget,
-        runtime=clock.elapsed,
-        **certificate(reward, search.upper_bound, RATIO, False, reason),
+        **certificate(_reward(model, parent), search.upper_bound, RATIO),
     )
+    return run.close(result)
+
+
+def _reward(model: PathModel, nodes: Iterable[int]) -> float:
+    return model.reward(np.flatnonzero(np.isin(model.sites.node, list(nodes))))
+
+
+def _initial_tree(model: PathModel, initial: Any) -> dict[int, int]:
+    """Check a user's tree, and return each node's parent."""
+    labels, network = model.instance._area.labels, model.network
+    edges = initial.edges if isinstance(initial, TreeResult) else initial
+    edges = list(edges) if isinstance(edges, Iterable) else [edges]
+    if not all(isinstance(edge, tuple | list) and len(edge) == 2 for edge in edges):
+        raise InputError("initial must be an earlier result, or a list of pairs (parent, child)")
+    if not edges:
+        return {}
+    tails, heads = np.array([[labels.index(end, "initial:") for end in edge] for edge in edges]).T
+    root = int(model.sites.node[0] if model.rooted else tails[0])
+    reached = {root}
+    for edge, tail, head in zip(edges, tails.tolist(), heads.tolist(), strict=True):
+        if tail not in reached or head in reached:
+            raise InputError(f"initial: {edge!r} must lead from the tree so far to a new node")
+        reached.add(head)
+    if network.legs(tails, heads).sum(dtype=float) > model.problem.budget:
+        raise InputError(f"initial: the tree is past the budget {model.budget}")
+    strangers = np.setdiff1d(list(reached), model.sites.node)
+    if len(strangers) and not network.edges_per_leg:  # Only on a graph does the bound allow them.
+        raise InputError(f"initial: no stop is at {listing(labels.take(strangers))}")
+    return _lay_edges(network, root, tails, heads)
 
 
 def _lay_edges(network: Network, root: int, tails: Ints, heads: Ints) -> dict[int, int]:

@@ -14,12 +14,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from _minlatency.arrays import Ints, as_floats
-from _minlatency.rounding import rounding_margin
 from mlp.approx.penalty_search import Probe
-from mlp.orienteering.model import Incumbent
+from mlp.orienteering.incumbent import Incumbent
 from mlp.orienteering.shortcuts import round_tree
-from mlp.orienteering.shortest import shortest_ways
-from mlp.orienteering.trees import Grove, TreeSearch
+from mlp.rooted_paths.shortest import shortest_ways
+from mlp.rooted_paths.trees import TreeOracle, TreeSearch
 
 ROOTED_RATIO, CYCLE_RATIO, POINT_TO_POINT_RATIO = 3, 4, 6
 _CHECKPOINTS = 12  # How often all the remaining guesses are bounded together.
@@ -42,23 +41,22 @@ class Guess:
 
 
 class Guesses:
-    """All the guesses of a rooted question. Routes and bounds go to `incumbent`."""
+    """All the guesses of a rooted problem. Routes and bounds go to `incumbent`."""
 
     def __init__(self, incumbent: Incumbent) -> None:
         self._incumbent = incumbent
-        self._question = question = incumbent.question
-        ends = np.array([0, question.end] if question.end else [0])
-        self._fixed_reward = float(question.reward[ends].sum())
-        self._reward = question.reward.copy()
+        self._problem = problem = incumbent.problem
+        ends = problem.ends
+        self._reward = problem.reward.copy()
         self._reward[ends] = 0.0
-        key = question.limit if question.max_regret is not None else question.from_start
-        others = len(ends) + np.argsort((key + question.to_end)[len(ends) :], kind="stable")
+        key = problem.limit if problem.max_regret is not None else problem.from_start
+        others = len(ends) + np.argsort((key + problem.to_end)[len(ends) :], kind="stable")
         self._end_count, self._ranked = len(ends), np.append(ends, others)
-        self._reverse = question.distance if question.symmetric else as_floats(question.distance.T)
-        self._outward = Grove(question.distance, self._reward, self._ranked)
+        self._reverse = problem.distance if problem.symmetric else as_floats(problem.distance.T)
+        self._outward = TreeOracle(problem.distance, self._reward, self._ranked)
         self._inward = None
-        if question.end or (question.end == 0 and not question.symmetric):
-            self._inward = Grove(self._reverse, self._reward, np.append(ends[::-1], others))
+        if problem.end or (problem.end == 0 and not problem.symmetric):
+            self._inward = TreeOracle(self._reverse, self._reward, np.append(ends[::-1], others))
         self._hints: list[float] = []  # For each target, the penalty that was best for it last.
 
     def run(self, *, thorough: bool) -> Iterator[None]:
@@ -68,36 +66,32 @@ class Guesses:
         Either way the guess that sets the bound is rounded, which gives the paper's ratio.
         """
         incumbent, size = self._incumbent, len(self._ranked)
-        highest = self._with_ends(0.0)  # The bound for the guesses that are done.
+        highest = self._problem.with_ends(0.0)  # The bound for the guesses that are done.
 
         def is_harmless(bound: float) -> bool:
-            below = not thorough and self._question.rounded(bound) <= highest
+            below = not thorough and self._problem.rounded(bound) <= highest
             return below or incumbent.settles(bound)
 
         for done, rank in enumerate(range(size - 1, self._end_count - 1, -1)):
             if done % (size // _CHECKPOINTS + 1) == 0:
                 remaining = self._guess(rank, None)
                 yield from self._explore(remaining, is_harmless)
-                bound = self._with_ends(remaining.bound())
+                bound = self._problem.with_ends(remaining.bound())
                 incumbent.certify(max(highest, bound))
                 if is_harmless(bound):
                     return
             guess = self._guess(rank, int(self._ranked[rank]))
             yield from self._explore(guess, is_harmless)
-            highest = max(highest, self._with_ends(guess.bound()))
+            highest = max(highest, self._problem.with_ends(guess.bound()))
         incumbent.certify(highest)
-
-    def _with_ends(self, bound: float) -> float:
-        total = self._fixed_reward + bound
-        return total + rounding_margin(total, 0)
 
     def _explore(self, guess: Guess, is_harmless: Callable[[float], bool]) -> Iterator[None]:
         """Try the penalties that last worked, then search; stop when the bound is low enough."""
         for _ in self._runs(guess):
             yield
-            if is_harmless(self._with_ends(guess.bound())):
+            if is_harmless(self._problem.with_ends(guess.bound())):
                 return
-        self._hints = [_best_penalty(search.probes, length) for search, length in guess.targets]
+        self._hints = [search.best_penalty(length) for search, length in guess.targets]
         for search in dict.fromkeys(search for search, _ in guess.targets):
             for probe in _distinct(search.probes):
                 round_tree(self._incumbent, probe.shape, guess.site)
@@ -113,34 +107,34 @@ class Guesses:
 
     def _guess(self, rank: int, site: int | None) -> Guess:
         """Take the sites up to `rank`, with `site` forced."""
-        question = self._question
-        if question.max_regret is not None:
-            limit = float(question.limit[self._ranked[rank]])
-            grove = Grove(question.distance, self._reward, self._on_the_way(site, limit))
-            return self._open_guess(site, TreeSearch(grove, site), limit)
+        problem = self._problem
+        if problem.max_regret is not None:
+            limit = float(problem.limit[self._ranked[rank]])
+            oracle = TreeOracle(problem.distance, self._reward, self._on_the_way(site, limit))
+            return self._open_guess(site, TreeSearch(oracle, site), limit)
         outward = TreeSearch(self._outward, site, rank + 1)
-        if question.end is None:
-            return self._open_guess(site, outward, question.budget)
+        if problem.end is None:
+            return self._open_guess(site, outward, problem.budget)
         if self._inward is None:
             return self._cycle_guess(site, outward)
         return self._two_sided_guess(site, outward, TreeSearch(self._inward, site, rank + 1))
 
     def _on_the_way(self, last: int | None, limit: float) -> Ints:
         """Return the start, `last`, and the sites that fit between them within `limit`."""
-        question = self._question
+        problem = self._problem
         onward = 0.0 if last is None else shortest_ways(self._reverse, last).length
-        allowed = question.from_start + onward <= question.loosened(limit)
+        allowed = problem.from_start + onward <= problem.loosened(limit)
         allowed[[0, last or 0]] = True
         return np.flatnonzero(allowed)
 
     def _open_guess(self, site: int | None, search: TreeSearch, limit: float) -> Guess:
         """Bound by UB1."""
-        loose = self._question.loosened(limit)
+        loose = self._problem.loosened(limit)
         return Guess(site, [(search, limit)], lambda: search.reward_bound(loose))
 
     def _cycle_guess(self, site: int | None, search: TreeSearch) -> Guess:
         """Bound by UB-Cyc. Half a unit of flow along each side of a cycle gives UB4."""
-        budget, loose = self._question.budget, self._question.loosened(self._question.budget)
+        budget, loose = self._problem.budget, self._problem.loosened(self._problem.budget)
         _, to_end, shared = self._around(site)
 
         def bound() -> float:
@@ -151,7 +145,7 @@ class Guesses:
 
     def _two_sided_guess(self, site: int | None, outward: TreeSearch, inward: TreeSearch) -> Guess:
         """Bound by UB-P2P, in which we count the guess itself only once."""
-        budget, loose = self._question.budget, self._question.loosened(self._question.budget)
+        budget, loose = self._problem.budget, self._problem.loosened(self._problem.budget)
         from_start, to_end, shared = self._around(site)
 
         def bound() -> float:
@@ -166,13 +160,7 @@ class Guesses:
         """Return the shortest ways to and from a guess, and its reward."""
         if site is None:
             return 0.0, 0.0, 0.0
-        return self._question.from_start[site], self._question.to_end[site], self._reward[site]
-
-
-def _best_penalty(probes: list[Probe], length: float) -> float:
-    """Return the penalty whose line gives the least bound at `length`."""
-    lines = [((p.bound - length) / p.penalty, p.penalty) for p in probes if p.penalty > 0]
-    return max(lines, default=(0.0, 0.0))[1]
+        return self._problem.from_start[site], self._problem.to_end[site], self._reward[site]
 
 
 def _distinct(probes: list[Probe]) -> list[Probe]:

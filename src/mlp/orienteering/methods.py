@@ -1,23 +1,30 @@
-"""The methods, each from a question to an outcome, and how they share the time."""
+"""The methods, what each can take, and how the parts of "auto" share the time."""
 
-import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
+from typing import NamedTuple
 
+from _minlatency.arrays import Ints
 from mlp.core.driver import Clock
-from mlp.errors import NotApplicableError
+from mlp.errors import InputError, NotApplicableError
 from mlp.orienteering.guesses import Guesses, paper_ratio
-from mlp.orienteering.model import Incumbent, Outcome, Question
-from mlp.orienteering.posing import MAX_SITES, Posed
+from mlp.orienteering.incumbent import Incumbent
+from mlp.orienteering.lp.pivots import MAX_SITES_FIXED_END, MAX_SITES_FREE_END, Pivots, tighten
 from mlp.orienteering.primal_dual import threshold
 from mlp.orienteering.primal_dual.tours import solve_primal_dual
 from mlp.orienteering.programs import ProgramSearch, exact_program
-from mlp.orienteering.search.tournament import Tournament
-from mlp.orienteering.subsets import solve_subsets, stop_count
-from mlp.orienteering.trees import best_stretch
+from mlp.orienteering.results import reward_progress
+from mlp.orienteering.search.halving import SuccessiveHalving
+from mlp.orienteering.shortcuts import best_stretch
+from mlp.orienteering.strolls import solve_strolls
+from mlp.orienteering.subsets import MAX_STOPS, solve_subsets, stop_count
+from mlp.rooted_paths.model import MAX_SITES, PathModel
+from mlp.rooted_paths.problem import PathProblem
+from mlp.rooted_paths.run import Run
 
 METHODS = ("auto", "iterpca", "primal-dual", "strolls", "lp", "exact")
 MAX_ITERPCA_SITES = 1_200  # Its time is cubic; with a time limit it takes any number.
+MAX_STROLLS_SITES = 500
 
 _AUTO_EXACT_STOPS = 15
 _AUTO_TABLE_SITES = 2_000  # Beyond this, a narrow graph gets no table ...
@@ -32,159 +39,169 @@ _FIRST_SEARCH_WORK_PER_SITE = 5e-5
 _FIRST_SEARCH_SHARE, _PROGRAM_SHARE, _PRIMAL_DUAL_SHARE, _GUESSES_SHARE = 0.1, 0.3, 0.15, 0.3
 
 
-def drive(steps: Iterable[None], clock: Clock) -> str:
-    """Take steps until they end, time is up or Ctrl-C is pressed; return the stop reason."""
-    try:
-        for _ in steps:
-            if clock.remaining <= 0:
-                return "time_limit"
-    except KeyboardInterrupt:
-        return "interrupted"
-    return "time_limit" if clock.remaining <= 0 else "finished"
+class Outcome(NamedTuple):
+    """What a method has found."""
+
+    model: PathModel  # With the numbering of sites that the route uses.
+    route: Ints
+    upper_bound: float  # Rounding errors have already been added.
+    ratio: float | None  # It becomes the guarantee if the bound bears it out.
 
 
-def run_method(method: str, posed: Posed, clock: Clock, seed: int) -> tuple[Posed, Outcome]:
-    """Answer a question; also return it with the numbering of sites that the route uses."""
-    if method == "auto" and (outcome := _without_table(posed, clock)) is not None:
-        return posed, outcome
-    _check_variant(method, posed)
-    posed = posed.narrowed()
-    question = posed.question
-    if method == "lp":
-        from mlp.orienteering.lp import solve_lp
-
-        return posed, solve_lp(question, clock)
-    if method == "strolls":
-        from mlp.orienteering.strolls import solve_strolls
-
-        return posed, solve_strolls(question, clock)
-
-    incumbent = Incumbent(question)
-    ratio: float
-    if method == "auto":
-        reason = drive(_until_solved(_auto(posed, incumbent, clock, seed), incumbent), clock)
-        return posed, incumbent.outcome(_auto_ratio(incumbent), stop_reason=reason)
-    if method == "exact":
-        steps, ratio = solve_subsets(incumbent), 1
-    elif method == "iterpca":
-        _check_iterpca_size(question, clock)
-        steps, ratio = _guess_steps(incumbent, thorough=True), paper_ratio(question.end)
-    else:
-        steps, ratio = solve_primal_dual(incumbent, seed), threshold.RATIO
-    return posed, incumbent.outcome(ratio, stop_reason=drive(steps, clock))
+def run_method(method: str, model: PathModel, run: Run, initial: object) -> Outcome:
+    """Check that the method takes this input, and run it."""
+    if initial is not None and method not in ("auto", "exact"):
+        raise NotApplicableError(f'"{method}" takes no initial route; use "auto"')
+    if method == "auto" and (outcome := _without_table(model, run, initial)) is not None:
+        return outcome
+    _check_variant(method, model)
+    model = model.narrowed()
+    _check_size(method, model.problem, run.timed)
+    best = Incumbent(model.problem)
+    if initial is not None:
+        best.offer(_fitting_route(model, initial, model.problem.fits))
+    run.figures = lambda: reward_progress(model, best.reward, best.upper_bound, run)
+    with run.running():
+        if method == "auto":
+            _auto(model, best, run)
+        elif method == "exact":
+            run.advance(solve_subsets(best))
+        elif method == "iterpca":
+            run.advance(Guesses(best).run(thorough=True))
+        elif method == "primal-dual":
+            run.advance(solve_primal_dual(best, run.seed))
+        elif method == "strolls":
+            run.advance(solve_strolls(best, run.clock))
+        else:
+            _lp(best, run)
+    return Outcome(model, best.route, best.upper_bound, _ratio(method, best))
 
 
-def _check_variant(method: str, posed: Posed) -> None:
+def _fitting_route(model: PathModel, initial: object, fits: Callable[[Ints], bool]) -> Ints:
+    if not fits(route := model.initial_route(initial)):
+        limit = f"budget {model.budget}" if model.max_regret is None else "max_regret"
+        raise InputError(f"initial: the route is past the {limit}")
+    return route
+
+
+def _check_variant(method: str, model: PathModel) -> None:
     """Refuse, before any table is built, what the papers' methods cannot take."""
     complaint = None
-    if method in ("iterpca", "primal-dual") and not posed.network.symmetric:
+    if method in ("iterpca", "primal-dual") and not model.network.symmetric:
         complaint = 'needs distances that are the same both ways; use "auto"'
-        complaint += ' or "strolls"' if posed.rooted and posed.max_regret is None else ""
-    elif method in ("iterpca", "lp", "strolls") and not posed.rooted:
+        complaint += ' or "strolls"' if model.rooted and model.max_regret is None else ""
+    elif method in ("iterpca", "lp", "strolls") and not model.rooted:
         complaint = 'needs a root; for rooted=False use "auto" or "primal-dual"'
-    elif method == "primal-dual" and (posed.end or posed.max_regret is not None):
-        variant = "end at a given node" if posed.end else "limit regret"
+    elif method == "primal-dual" and (model.end or model.max_regret is not None):
+        variant = "end at a given node" if model.end else "limit regret"
         complaint = f'cannot {variant}; use "auto" or "iterpca"'
     if complaint is not None:
         raise NotApplicableError(f'method "{method}" {complaint}')
 
 
-def _check_iterpca_size(question: Question, clock: Clock) -> None:
-    if clock.limit is None and question.size > MAX_ITERPCA_SITES:
+def _check_size(method: str, problem: PathProblem, timed: bool) -> None:
+    count, what, instead = problem.size, "sites in reach", 'use "auto"'
+    if method == "exact":
+        count, most, what = stop_count(problem), MAX_STOPS, "stops in reach"
+    elif method == "strolls":
+        most = MAX_STROLLS_SITES
+    elif method == "iterpca" and not timed:
+        most, instead = MAX_ITERPCA_SITES, 'give a time_limit, or use "auto"'
+    elif method == "lp":
+        most = MAX_SITES_FREE_END if problem.end is None else MAX_SITES_FIXED_END
+        what += " with a free end" if problem.end is None else " with a fixed end"
+        instead = 'use "iterpca" or "auto"'
+    else:
+        return
+    if count > most:
         raise NotApplicableError(
-            f'method "iterpca" takes up to {MAX_ITERPCA_SITES:,} stops in reach, not'
-            f' {question.size:,}; give a time_limit, or use "auto"'
+            f'method "{method}" takes at most {most:,} {what}, not {count:,}; {instead}'
         )
 
 
-def _without_table(posed: Posed, clock: Clock) -> Outcome | None:
+def _lp(best: Incumbent, run: Run) -> None:
+    """Solve and round the LP of each pivot that could hold the greatest value."""
+    pivots = Pivots(best.problem)
+    with run.running():
+        run.advance(pivots.run(best, run.clock))
+    if run.stop_reason is not None:
+        best.offer(pivots.fallback.route)
+
+
+def _without_table(model: PathModel, run: Run, initial: object) -> Outcome | None:
     """Answer by the exact program alone, if a table is too dear or could add little."""
-    size = len(posed.sites.node)
+    size, clock = len(model.sites.node), run.clock
     too_dear = size > MAX_SITES or _TABLE_WORK_PER_PAIR * size**2 > clock.remaining
     if not too_dear and size <= _AUTO_TABLE_SITES:
         return None
-    if (program := exact_program(posed, clock.remaining * (1 - _PROGRAM_SHARE))) is None:
+    if (program := exact_program(model, clock.remaining * (1 - _PROGRAM_SHARE))) is None:
         return None
-    search = ProgramSearch(posed, program)
+    search = ProgramSearch(model, program)
+    route = search.best_route() if initial is None else _fitting_route(model, initial, search.fits)
+    run.figures = lambda: reward_progress(model, model.reward(route), search.upper_bound, run)
     steps = search.run()
-    reason = drive(_within(steps, clock, 1 - _PROGRAM_SHARE), clock)
+    with run.running():
+        run.advance(steps, share=1 - _PROGRAM_SHARE)
     steps.close()  # Its last answers then join the hull.
-    route, bound = search.best_route(), search.upper_bound
-    if too_dear or reason != "finished" or posed.reward(route) >= (1 - _SMALL_GAP) * bound:
-        return Outcome(route, bound, paper_ratio(posed.end), stop_reason=reason)
+    route = max(search.best_route(), route, key=model.reward)
+    with run.running():
+        run.should_stop()
+    if too_dear or run.stop_reason or model.reward(route) >= (1 - _SMALL_GAP) * search.upper_bound:
+        return Outcome(model, route, search.upper_bound, paper_ratio(model.end))
     return None
 
 
-def _auto(posed: Posed, incumbent: Incumbent, clock: Clock, seed: int) -> Iterator[None]:
+def _auto(model: PathModel, best: Incumbent, run: Run) -> None:
     """Find a route at once, then the guaranteed routes and the bounds, then search."""
-    question = incumbent.question
-    if stop_count(question) <= _AUTO_EXACT_STOPS:
-        yield from solve_subsets(incumbent)
+    problem, clock = best.problem, run.clock
+    if stop_count(problem) <= _AUTO_EXACT_STOPS:
+        run.advance(solve_subsets(best))
         return
-    tournament, timed = Tournament(incumbent, seed), None if clock.limit is None else clock
-    work = min(_FIRST_SEARCH_WORK_PER_SITE * question.size, clock.remaining * _FIRST_SEARCH_SHARE)
-    yield from tournament.run(max(work, _LEAST_SEARCH_WORK))
+    search = SuccessiveHalving(best, run.seed)
+    work = min(_FIRST_SEARCH_WORK_PER_SITE * problem.size, clock.remaining * _FIRST_SEARCH_SHARE)
+    run.work_planned = min(_SEARCH_WORK_PER_SITE * problem.size, _MOST_SEARCH_WORK)
+    run.advance(search.run(max(work, _LEAST_SEARCH_WORK)))
 
-    yield from _within(_program_steps(posed, incumbent, clock), clock, _PROGRAM_SHARE)
-    if question.rooted:
-        coarse = solve_primal_dual(incumbent, seed, threshold.COARSE)
-        yield from _within(coarse, clock, _PRIMAL_DUAL_SHARE)
-        guesses = _guess_steps(incumbent, thorough=False)
-        if timed is None and question.size > _AUTO_GUESSED_SITES:
-            guesses = islice(guesses, _AUTO_GUESS_STEPS)
-        yield from _within(guesses, clock, _GUESSES_SHARE)
-        if question.directed:
-            from mlp.orienteering.lp.pivots import tighten
-
-            yield from _within(tighten(incumbent, clock), clock, _GUESSES_SHARE)
+    run.advance(_program_steps(model, best, clock), share=_PROGRAM_SHARE)
+    if problem.rooted:
+        run.advance(solve_primal_dual(best, run.seed, threshold.COARSE), share=_PRIMAL_DUAL_SHARE)
+        run.advance(_guess_steps(best, run.timed), share=_GUESSES_SHARE)
+        if problem.directed:
+            run.advance(tighten(best, clock), share=_GUESSES_SHARE)
     else:
-        yield from _within(solve_primal_dual(incumbent, seed), clock, _GUESSES_SHARE)
-
-    work = min(_SEARCH_WORK_PER_SITE * question.size, _MOST_SEARCH_WORK)
-    yield from tournament.run(work if timed is None else clock.remaining, timed)
+        run.advance(solve_primal_dual(best, run.seed), share=_GUESSES_SHARE)
+    run.advance(search.run(clock.remaining, clock) if run.timed else search.run(run.work_planned))
 
 
-def _guess_steps(incumbent: Incumbent, *, thorough: bool) -> Iterator[None]:
-    """Prepare the guesses only at the first step, where Ctrl-C is caught."""
-    yield from Guesses(incumbent).run(thorough=thorough)
+def _guess_steps(best: Incumbent, timed: bool) -> Iterator[None]:
+    all_guesses = timed or best.problem.size <= _AUTO_GUESSED_SITES
+    yield from islice(Guesses(best).run(thorough=False), None if all_guesses else _AUTO_GUESS_STEPS)
 
 
-def _program_steps(posed: Posed, incumbent: Incumbent, clock: Clock) -> Iterator[None]:
-    program = exact_program(posed, min(clock.remaining * _PROGRAM_SHARE, _MOST_SEARCH_WORK))
+def _program_steps(model: PathModel, best: Incumbent, clock: Clock) -> Iterator[None]:
+    program = exact_program(model, min(clock.remaining * _PROGRAM_SHARE, _MOST_SEARCH_WORK))
     if program is None:
         return
-    search = ProgramSearch(posed, program)
+    search = ProgramSearch(model, program)
     for _ in search.run():
-        incumbent.certify(search.upper_bound)
+        best.certify(search.upper_bound)
         yield
-    incumbent.certify(search.upper_bound)
+    best.certify(search.upper_bound)
     for order in search.orders():
-        incumbent.offer(best_stretch(incumbent.question, order))
+        best.offer(best_stretch(best.problem, order))
 
 
-def _within(steps: Iterator[None], clock: Clock, share: float) -> Iterator[None]:
-    """Take steps until `share` of the time that is left has gone."""
-    leave = -math.inf if clock.limit is None else clock.remaining * (1 - share)
-    for _ in steps:
-        yield
-        if clock.remaining <= leave:
-            return
-
-
-def _until_solved(steps: Iterator[None], incumbent: Incumbent) -> Iterator[None]:
-    for _ in steps:
-        if incumbent.solved:
-            return
-        yield
-
-
-def _auto_ratio(incumbent: Incumbent) -> float | None:
-    """Return the best of the starts' ratios that the bound certifies."""
-    question, reward, bound = incumbent.question, incumbent.reward, incumbent.upper_bound
-    if incumbent.solved:
+def _ratio(method: str, best: Incumbent) -> float | None:
+    """Return the method's ratio; for "auto", the best of its parts' that the bound certifies."""
+    problem = best.problem
+    if method == "exact" or (method == "auto" and best.settles(best.upper_bound)):
         return 1
-    if question.directed:  # No constant is known, so report what the bound shows.
-        return math.nextafter(bound / reward, math.inf) if reward else None
-    if not question.rooted or (question.end == 0 and bound <= threshold.RATIO * reward):
+    if method == "lp":
+        return 3 if problem.end is None else 4
+    if method == "strolls" or problem.directed:  # No constant is known.
+        return best.measured_ratio
+    if method == "primal-dual" or not problem.rooted:
         return threshold.RATIO
-    return paper_ratio(question.end)
+    if method == "auto" and problem.end == 0 and best.upper_bound <= threshold.RATIO * best.reward:
+        return threshold.RATIO
+    return paper_ratio(problem.end)

@@ -10,6 +10,8 @@ import numpy as np
 from _minlatency.arrays import Ints
 from _minlatency.rounding import EXACT_FLOAT_LIMIT, OPTIMALITY_GAP
 from mlp.instance import Instance
+from mlp.rooted_paths.model import PathModel
+from mlp.rooted_paths.run import RewardProgress, Run
 from mlp.show.result import BaseResult, Facts
 from mlp.show.text import figure, label_text, route_text
 
@@ -29,15 +31,14 @@ class _Collection(BaseResult):
     guarantee: float | None
     method: str
     budget: float | None
-    runtime: float
-    stop_reason: str
+    runtime: float = 0.0
+    stop_reason: str = "finished"
 
     def _bracket(self) -> tuple[float, float]:
         return self.upper_bound, self.reward
 
     def _tolerance(self) -> float:
-        exact = isinstance(self.reward, int) and self.reward < EXACT_FLOAT_LIMIT
-        return 0 if exact else OPTIMALITY_GAP * self.upper_bound
+        return _rounding_tolerance(self.reward, self.upper_bound)
 
     def _headline(self) -> str:
         return f"{super()._headline()}, length {figure(self.length)}"
@@ -125,24 +126,26 @@ class TreeResult(_Collection):
         return [("length", f"{figure(self.length)} (budget {self.budget})"), ("edges", listed)]
 
 
-def is_optimal(reward: float, upper_bound: float) -> bool:
-    """Tell whether a bound proves a reward optimal."""
-    exact = isinstance(reward, int) and reward < EXACT_FLOAT_LIMIT
-    return upper_bound - reward <= (0 if exact else OPTIMALITY_GAP * upper_bound)
+def reward_progress(model: PathModel, reward: float, bound: float, run: Run) -> RewardProgress:
+    """Return a run's figures as a callback sees them."""
+    reward = int(reward) if model.whole_rewards else reward
+    return RewardProgress(reward, _reported_bound(reward, bound), run.clock.elapsed)
 
 
-def certificate(
-    reward: float, bound: float, ratio: float | None, proven: bool, stop_reason: str
-) -> dict[str, Any]:
-    """Return a result's figures of quality; `ratio` counts only if it is proven or certified."""
-    bound = max(reward, math.floor(bound) if isinstance(reward, int) else float(bound))
-    optimal = is_optimal(reward, bound)
-    if ratio is not None and not (proven or optimal or bound <= ratio * reward):
+def certificate(reward: float, bound: float, ratio: float | None) -> dict[str, Any]:
+    """Return a result's figures of quality; `ratio` counts only if the bound certifies it."""
+    bound = _reported_bound(reward, bound)
+    optimal = bound - reward <= _rounding_tolerance(reward, bound)
+    if ratio is not None and not (optimal or bound <= ratio * reward):
         ratio += _EPSILON * ratio
         ratio = ratio if bound <= ratio * reward else None
-    return {
-        "reward": reward,
-        "upper_bound": bound,
-        "guarantee": None if ratio is None else float(ratio),
-        "stop_reason": "optimal" if optimal else stop_reason,
-    }
+    guarantee = None if ratio is None else float(ratio)
+    return {"reward": reward, "upper_bound": bound, "guarantee": guarantee}
+
+
+def _reported_bound(reward: float, bound: float) -> float:
+    return max(reward, math.floor(bound) if isinstance(reward, int) else float(bound))
+
+
+def _rounding_tolerance(reward: float, bound: float) -> float:
+    return 0 if isinstance(reward, int) and reward < EXACT_FLOAT_LIMIT else OPTIMALITY_GAP * bound

@@ -10,22 +10,23 @@ from itertools import product
 
 import numpy as np
 
-from _minlatency.arrays import Bools, Floats, Ints
+from _minlatency.arrays import Bools, Floats, Ints, as_ints
 from _minlatency.jit import borrowing_kernel
-from mlp.orienteering.model import Incumbent
-from mlp.orienteering.shortest import detour
-from mlp.orienteering.trees import Tree, best_stretch, hang, unfold
+from mlp.orienteering.incumbent import Incumbent
+from mlp.rooted_paths.problem import PathProblem
+from mlp.rooted_paths.shortest import detour
+from mlp.rooted_paths.trees import Tree, hang, unfold
 
 _PROMISING = 0.93  # A tree gets further paths if its first comes this close to the best route.
 
 
 def round_tree(incumbent: Incumbent, tree: Tree, last: int | None) -> None:
     """Offer the best stretch of the tree's path to `last` and, if that is promising, of others."""
-    question = incumbent.question
-    for index, path in enumerate(_paths(tree, question.distance, last)):
-        route = best_stretch(question, path)
+    problem = incumbent.problem
+    for index, path in enumerate(_paths(tree, problem.distance, last)):
+        route = best_stretch(problem, path)
         incumbent.offer(route)
-        if index == 0 and question.collected(route) < _PROMISING * incumbent.reward:
+        if index == 0 and problem.collected(route) < _PROMISING * incumbent.reward:
             return
 
 
@@ -98,3 +99,46 @@ def _keep_one_pass(
 def _detour(distance: Floats, walk: Ints, before: Ints, after: Ints, step: int) -> float:
     tail, site, head = walk[before[step]], walk[step], walk[after[step]]
     return detour(distance, tail, site, head)
+
+
+def best_stretch(problem: PathProblem, order: Ints) -> Ints:
+    """Return the best route that visits consecutive sites of `order`, either way round.
+
+    `order` holds distinct sites; the start and the end are skipped in it. An unrooted cycle starts
+    at its first. The route always fits: if no stretch does, it is the shortest route. This takes
+    O(n²) time, and any distances will do.
+    """
+    start = 0 if problem.rooted else int(order[0])
+    end = problem.end if problem.rooted else start
+    ends = np.array([] if end is None else [end], np.int64)
+    forwards = as_ints(order[(order != start) & (order != end)])
+    best, most = problem.shortest_route() if problem.rooted else np.full(2, start), 0.0
+    for inner in (forwards, forwards[::-1].copy()):
+        way_out = problem.distance[start, inner]
+        legs = problem.distance[inner[:-1], inner[1:]]
+        way_home = np.zeros(len(inner)) if end is None else problem.distance[inner, end]
+        first, stop, reward = _best_stretch(
+            way_out, legs, way_home, problem.limit[inner], problem.reward[inner], problem.budget
+        )
+        if reward > most:
+            best, most = np.concatenate([[start], inner[first:stop], ends]), reward
+    return best
+
+
+@borrowing_kernel
+def _best_stretch(
+    way_out: Floats, legs: Floats, way_home: Floats, limit: Floats, reward: Floats, budget: float
+) -> tuple[int, int, float]:
+    """Return the stretch's first index, the index after its last, and its reward."""
+    best_first, best_stop, most = 0, 0, 0.0
+    for first in range(len(reward)):
+        length, collected = way_out[first], 0.0
+        for last in range(first, len(reward)):
+            if last > first:
+                length += legs[last - 1]
+            if length > budget:
+                break
+            collected += reward[last]
+            if collected > most and length + way_home[last] <= limit[last]:
+                best_first, best_stop, most = first, last + 1, collected
+    return best_first, best_stop, most

@@ -1,15 +1,16 @@
 """`solve`: check the options, run a method, and price the route."""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable, Iterable
 
-from mlp.errors import InputError, listing
+from mlp.errors import InputError, check_choice
 from mlp.instance import Instance
 from mlp.model.dispatch import Dispatch
-from mlp.model.numbers import start_clock, to_count, to_number
+from mlp.model.numbers import to_number
 from mlp.orienteering.methods import METHODS, run_method
-from mlp.orienteering.posing import pose_roughly
 from mlp.orienteering.results import Result, certificate
+from mlp.rooted_paths.model import rough_model
+from mlp.rooted_paths.run import RewardProgress, Run
 
 
 def solve(
@@ -22,6 +23,9 @@ def solve(
     method: str = "auto",
     time_limit: float | None = None,
     seed: int = 0,
+    initial: Result | Iterable[Hashable] | None = None,
+    display: bool = False,
+    callback: Callable[[RewardProgress], object] | None = None,
 ) -> Result:
     """Return a route of high reward within a budget, a certified upper bound and a proven ratio.
 
@@ -45,6 +49,10 @@ def solve(
     time_limit
         Seconds, not counting compilation. Without one, work is counted and not timed, so one seed
         gives one answer.
+    initial
+        A result or a route that fits, for ``"auto"`` or ``"exact"``. It is never made worse.
+    display, callback
+        As in `mlp.solve`. The callback gets a `RewardProgress`.
 
     Raises
     ------
@@ -59,10 +67,9 @@ def solve(
     >>> result.route, result.reward, result.optimal
     ([0, 2, 1], 6, True)
     """
-    clock = start_clock(time_limit)
-    if method not in METHODS:
-        raise InputError(f"method must be one of {listing(METHODS)}, not {method!r}")
-    area, seed = Dispatch(instance).area, to_count(seed, "seed")
+    run = Run("reward", time_limit, seed, display, callback)
+    check_choice(method, METHODS, "method")
+    area = Dispatch(instance).area
     check_rooted(rooted)
     if not rooted and (end is not None or max_regret is not None):
         raise InputError("rooted=False asks for a cycle anywhere, so it takes no end or max_regret")
@@ -78,26 +85,19 @@ def solve(
         budget = area.budget
 
     limit = math.inf if budget is None else budget
-    posed = pose_roughly(instance, limit, end, bool(rooted), max_regret)
-    posed, outcome = run_method(method, posed, clock, seed)
-    route = outcome.route
-    return Result(
+    model = rough_model(instance, limit, end, bool(rooted), max_regret)
+    model, route, bound, ratio = run_method(method, model, run, initial)
+    result = Result(
         instance=instance,
-        route=posed.labels(route),
-        length=posed.within_budget(posed.length(route)),
+        route=model.labels(route),
+        length=model.within_budget(model.length(route)),
         method=method,
         budget=budget,
         max_regret=max_regret,
-        runtime=clock.elapsed,
-        _nodes=posed.sites.node[route],
-        **certificate(
-            posed.reward(route),
-            outcome.upper_bound,
-            outcome.ratio,
-            outcome.proven,
-            outcome.stop_reason,
-        ),
+        _nodes=model.sites.node[route],
+        **certificate(model.reward(route), bound, ratio),
     )
+    return run.close(result)
 
 
 def check_rooted(rooted: object) -> None:

@@ -9,8 +9,8 @@ import numpy as np
 from _minlatency.arrays import Bools, Floats, Ints
 from _minlatency.jit import borrowing_kernel
 from _minlatency.rounding import rounding_margin
-from mlp.errors import NotApplicableError
-from mlp.orienteering.model import Incumbent, Question
+from mlp.orienteering.incumbent import Incumbent
+from mlp.rooted_paths.problem import PathProblem
 
 MAX_STOPS = 21  # Besides the start and the end. The table then takes up to 350 MB.
 _SLICE = 2**14  # Sets in one call of the kernel.
@@ -27,39 +27,34 @@ class _Stops(NamedTuple):
     latest: Floats  # After this length at a stop, no way to the end fits.
 
 
-def stop_count(question: Question) -> int:
+def stop_count(problem: PathProblem) -> int:
     """Count the sites that a route may choose among, once it has its ends."""
-    return question.size - (2 if question.end else 1)
+    return problem.size - len(problem.ends)
 
 
 def solve_subsets(incumbent: Incumbent) -> Iterator[None]:
     """Give `incumbent` the optimum in O(2ⁿ n²) time, yielding between slices."""
-    question = incumbent.question
-    if stop_count(question) > MAX_STOPS:
-        raise NotApplicableError(
-            f'method "exact" takes up to {MAX_STOPS} stops in reach, not {stop_count(question):,};'
-            ' use "auto"'
-        )
-    for first in range(1 if question.rooted else question.size):  # A cycle's lowest site.
-        sites = np.arange(first, question.size)
-        for route in _improving_routes(replace(question.restricted(sites), rooted=True)):
+    problem = incumbent.problem
+    for first in range(1 if problem.rooted else problem.size):  # A cycle's lowest site.
+        sites = np.arange(first, problem.size)
+        for route in _improving_routes(replace(problem.restricted(sites), rooted=True)):
             incumbent.offer(sites[route])
             yield
-    margin = 0.0 if question.whole_rewards else rounding_margin(incumbent.reward, question.size)
+    margin = 0.0 if problem.whole_rewards else rounding_margin(incumbent.reward, problem.size)
     incumbent.certify(incumbent.reward + margin)
 
 
-def _improving_routes(question: Question) -> Iterator[Ints]:
+def _improving_routes(problem: PathProblem) -> Iterator[Ints]:
     """Yield the best route of each slice of sets."""
-    count, distance, end = stop_count(question), question.distance, question.end
-    sites = np.arange(question.size - count, question.size)
+    count, distance, end = stop_count(problem), problem.distance, problem.end
+    sites = np.arange(problem.size - count, problem.size)
     stops = _Stops(
         way_out=distance[0, sites],
         distance=distance[np.ix_(sites, sites)],
         way_home=np.zeros(count) if end is None else distance[sites, end],
-        reward=question.reward[sites],
-        limit=question.limit[sites],
-        latest=question.loosened(question.budget) - question.to_end[sites],
+        reward=problem.reward[sites],
+        limit=problem.limit[sites],
+        latest=problem.loosened(problem.budget) - problem.to_end[sites],
     )
     # shortest[set, last] is written only where the set is alive: some path through it can go on.
     shortest, alive = np.empty((1 << count, count)), np.zeros(1 << count, bool)
@@ -67,7 +62,7 @@ def _improving_routes(question: Question) -> Iterator[Ints]:
     for first in range(1, 1 << count, _SLICE):
         members, last = _fill(stops, shortest, alive, first, min(first + _SLICE, 1 << count))
         path = _trace(stops, shortest, int(members), int(last))
-        yield np.concatenate([[0], sites[path], ends]) if members else question.shortest_route()
+        yield np.concatenate([[0], sites[path], ends]) if members else problem.shortest_route()
 
 
 @borrowing_kernel

@@ -14,18 +14,17 @@ import numpy as np
 from _minlatency.arrays import Floats, Ints
 from _minlatency.rounding import lowered
 from mlp.core.driver import Clock
+from mlp.core.lp import Program, Terms
 from mlp.core.problem import Routes
 from mlp.core.tasks import Task
-from mlp.orienteering.lp.program import Program, Terms
-from mlp.regret.rides import Fleet, Rides
+from mlp.regret.problem import Incumbent, RegretProblem
 
 TOLERANCE = 1e-6
 _SPACING_NEIGHBOURS = 3
 _LEAST_PRICE = 1e-9
 _SMOOTHING = (0.9, 0.6, 0.0)  # The shares of the best prices so far to try, as Wentges does.
-_RIPE = (
-    0.6  # A proof is tried once prices seem this far from the wanted bound to the master's value.
-)
+# A proof is tried once prices seem this far from the wanted bound to the master's value.
+_PROOF_THRESHOLD = 0.6
 _IDLE_COLUMNS_PER_STOP = 6
 
 
@@ -73,8 +72,8 @@ class Pricer(Protocol):
 class Cover:
     """The master LP: least total weight that covers each stop, with no overrun at any end."""
 
-    def __init__(self, rides: Rides, routes: Routes) -> None:
-        self._count = count = rides.stop_count
+    def __init__(self, problem: RegretProblem, routes: Routes) -> None:
+        self._count = count = problem.stop_count
         self._program = Program(primal=True)
         self._program.add_rows(count, lower=1)
         self._program.add_rows(count, upper=0)
@@ -82,7 +81,7 @@ class Cover:
         self.weighted = [(1.0, route) for route in routes]  # The last optimum ...
         self._value = float(len(routes))  # ... and its value.
         self._add([Column(route) for route in routes])
-        self._centre, self._centre_value = _spacing(rides), 0.0  # The best prices so far.
+        self._centre, self._centre_value = _spacing(problem), 0.0  # The best prices so far.
         self.settled = False  # Whether no further columns can raise the bound, rounded up.
 
     def _add(self, columns: list[Column]) -> bool:
@@ -112,10 +111,10 @@ class Cover:
                 del self._columns[keys[index]]
         return np.where(prices > _LEAST_PRICE, prices, 0.0)
 
-    def generate(self, pricer: Pricer, fleet: Fleet, clock: Clock) -> Task:
+    def generate(self, pricer: Pricer, best: Incumbent, clock: Clock) -> Task:
         """Add columns until the bound, rounded up, can rise no further or the pricer gives up."""
         self._centre_value = 0.0
-        mixes = yield from self._price(pricer, self._centre, fleet)
+        mixes = yield from self._price(pricer, self._centre, best)
         self._add([column for mix in mixes for _, column in mix])
         while True:
             work = self._program.work
@@ -124,11 +123,11 @@ class Cover:
             if prices is None:
                 return
             for share in _SMOOTHING:
-                if self._value - TOLERANCE <= fleet.lower_bound:
+                if self._value - TOLERANCE <= best.lower_bound:
                     self.settled = True
                     return
                 asked = share * self._centre + (1 - share) * prices
-                mixes = yield from self._price(pricer, asked, fleet)
+                mixes = yield from self._price(pricer, asked, best)
                 if self._add(_gainful(mixes, prices)):
                     break
             else:
@@ -136,20 +135,22 @@ class Cover:
                     return
 
     def _price(
-        self, pricer: Pricer, prices: Floats, fleet: Fleet
+        self, pricer: Pricer, prices: Floats, best: Incumbent
     ) -> Generator[float, None, list[Mix]]:
         """Find columns and, if these prices seem to give all that the master allows, a proof."""
         total, value = lowered(float(prices.sum()), self._count), self._value
         wanted = math.ceil(value - TOLERANCE) - 1  # A bound above this settles the matter.
         offer = yield from pricer.price(prices)
-        fleet.certify(total / offer.ceiling, pricer.name)
+        best.certify(total / offer.ceiling, pricer.name)
         mixes, most = offer.mixes, offer.most
-        if wanted >= fleet.lower_bound and total / most > wanted + _RIPE * (value - wanted):
+        if wanted >= best.lower_bound and total / most > wanted + _PROOF_THRESHOLD * (
+            value - wanted
+        ):
             for proof in pricer.proofs(prices, total / wanted):
                 offer = yield from proof
-                fleet.certify(total / offer.ceiling, pricer.name)
+                best.certify(total / offer.ceiling, pricer.name)
                 mixes, most = mixes + offer.mixes, max(most, offer.most)
-                if fleet.lower_bound > wanted or total / most <= wanted:
+                if best.lower_bound > wanted or total / most <= wanted:
                     break
             self._centre_value = min(self._centre_value, total / most)
         if total / most >= self._centre_value:
@@ -157,9 +158,11 @@ class Cover:
         return mixes
 
 
-def _spacing(rides: Rides) -> Floats:
+def _spacing(problem: RegretProblem) -> Floats:
     """Guess prices: a stop far from its neighbours uses up more of a route."""
-    nearest = np.sort(np.minimum(rides.cost, rides.cost.T), axis=1)[1:, 1 : _SPACING_NEIGHBOURS + 1]
+    nearest = np.sort(np.minimum(problem.cost, problem.cost.T), axis=1)[
+        1:, 1 : _SPACING_NEIGHBOURS + 1
+    ]
     spacing = np.where(np.isfinite(nearest), nearest, 0.0).mean(axis=1)
     return np.append(0.0, spacing / (spacing.max() or 1.0) + TOLERANCE)
 

@@ -5,21 +5,21 @@ import numpy as np
 from _minlatency.arrays import Floats
 from mlp.core.problem import Routes
 from mlp.core.tasks import Task
-from mlp.orienteering.shortest import shortest_ways
-from mlp.regret.rides import Fleet, Rides
+from mlp.regret.problem import Incumbent, RegretProblem
+from mlp.rooted_paths.shortest import shortest_ways
 
 _WORK_PER_STOP = 3e-5
 _WORK_PER_LEG = 4e-9
 
 
-def merged(rides: Rides, routes: Routes) -> Routes:
+def merged(problem: RegretProblem, routes: Routes) -> Routes:
     """Take routes outwards, and append each where it fits with the least added regret."""
     chains: list[Routes] = []
     last, late = np.zeros(len(routes), np.int64), np.zeros(len(routes))  # At each chain's end.
-    for route in sorted(routes, key=lambda route: rides.direct[route[0]]):
-        own, count = rides.lateness(route), len(chains)
-        added = rides.regret[last[:count], route[0]]
-        fitting = np.flatnonzero(late[:count] + added + own.max() <= rides.limit)
+    for route in sorted(routes, key=lambda route: problem.direct[route[0]]):
+        own, count = problem.lateness(route), len(chains)
+        added = problem.regret[last[:count], route[0]]
+        fitting = np.flatnonzero(late[:count] + added + own.max() <= problem.limit)
         if len(fitting):
             chain = fitting[np.argmin(added[fitting])]
             late[chain] += added[chain]
@@ -32,19 +32,20 @@ def merged(rides: Rides, routes: Routes) -> Routes:
     return [np.concatenate(chain) for chain in chains]
 
 
-def certify_conflicts(rides: Rides, fleet: Fleet) -> Task:
+def certify_conflicts(problem: RegretProblem, best: Incumbent) -> Task:
     """Pick stops, farthest first, of which none can follow another in time: each needs a route."""
-    backwards = np.ascontiguousarray(rides.cost.T)
+    backwards = np.ascontiguousarray(problem.cost.T)
 
     def ways(table: Floats, site: int) -> Floats:
-        return table[site] if rides.known_metric else shortest_ways(table, site).length
+        return table[site] if problem.known_metric else shortest_ways(table, site).length
 
-    earliest = ways(rides.cost, 0)
+    legs_read = 0 if problem.known_metric else problem.cost.size
+    earliest = ways(problem.cost, 0)
     in_conflict, picked = np.ones(len(earliest), bool), 0
-    for stop in np.argsort(-rides.direct[1:], kind="stable") + 1:
+    for stop in np.argsort(-problem.direct[1:], kind="stable") + 1:
         if in_conflict[stop]:
-            in_conflict &= earliest[stop] + ways(rides.cost, stop) > rides.deadline
-            in_conflict &= earliest + ways(backwards, stop) > rides.deadline[stop]
+            in_conflict &= earliest[stop] + ways(problem.cost, stop) > problem.deadline
+            in_conflict &= earliest + ways(backwards, stop) > problem.deadline[stop]
             picked += 1
-            fleet.certify(picked, "conflicts")
-            yield _WORK_PER_STOP + (not rides.known_metric) * _WORK_PER_LEG * rides.cost.size
+            best.certify(picked, "conflicts")
+            yield _WORK_PER_STOP + _WORK_PER_LEG * legs_read

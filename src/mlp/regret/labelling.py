@@ -40,7 +40,7 @@ class Labels(NamedTuple):
     reward: Floats
     memory: Ints
     parent: Ints
-    end: Ints  # For each site, the place after its last label.
+    end: Ints  # For each site, the index after its last label.
     room: int  # The length of a run, so a label's site is label // room. Label 0 is the root.
 
 
@@ -207,12 +207,12 @@ def _join_front(state: State, site: int, label: int) -> None:
         if rewards[rank] > reward or memory & ~memories[rank]:
             rewards[size], memories[size] = rewards[rank], memories[rank]
             size += 1
-    place = min(size, len(rewards) - 1)
-    fronts.size[site] = place + 1
-    while place > 0 and rewards[place - 1] < reward:
-        rewards[place], memories[place] = rewards[place - 1], memories[place - 1]
-        place -= 1
-    rewards[place], memories[place] = reward, memory
+    rank = min(size, len(rewards) - 1)
+    fronts.size[site] = rank + 1
+    while rank > 0 and rewards[rank - 1] < reward:
+        rewards[rank], memories[rank] = rewards[rank - 1], memories[rank - 1]
+        rank -= 1
+    rewards[rank], memories[rank] = reward, memory
     if memory == 0:
         fronts.floor[site] = reward
     elif fronts.size[site] == len(rewards):

@@ -1,31 +1,38 @@
 """One vehicle for every stop, with the least regret at a given end."""
 
 import math
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 
 import numpy as np
 
-from mlp.core.driver import Clock
 from mlp.errors import InputError, listing
 from mlp.instance import Instance
-from mlp.model.numbers import start_clock, to_count
-from mlp.orienteering.model import Question
-from mlp.orienteering.posing import Posed
-from mlp.orienteering.search.state import new_field
-from mlp.orienteering.strolls.k_strolls import find_route, pose_path
-from mlp.orienteering.strolls.shortening import Shortest
-from mlp.orienteering.trees import unfold
 from mlp.regret.results import RegretPath
 from mlp.regret.spanning import held_karp_bound, spanning_tree
+from mlp.rooted_paths.model import PathModel
+from mlp.rooted_paths.problem import PathProblem
+from mlp.rooted_paths.run import CostProgress, Run
+from mlp.rooted_paths.search.fixed_size import StrollSearch
+from mlp.rooted_paths.search.state import search_graph
+from mlp.rooted_paths.stroll import Stroll
+from mlp.rooted_paths.stroll_run import find_route, stroll_model
+from mlp.rooted_paths.trees import unfold
 
 RATIO = 2
 _MOST_LP_SITES = 200
 
 
 def min_regret_path(
-    instance: Instance, *, end: Hashable, time_limit: float | None = None, seed: int = 0
+    instance: Instance,
+    *,
+    end: Hashable,
+    time_limit: float | None = None,
+    seed: int = 0,
+    initial: Stroll | Iterable[Hashable] | None = None,
+    display: bool = False,
+    callback: Callable[[CostProgress], object] | None = None,
 ) -> RegretPath:
-    """Return a path through every stop that reaches `end` little later than a direct ride would.
+    """Return a path through every stop that reaches `end` little later than a direct trip would.
 
     On a symmetric metric the regret is at most twice the least (Friggstad and Swamy, Theorem 6.1).
     Any other input is taken too, and `guarantee` is then 2 only if the bound certifies it.
@@ -36,6 +43,10 @@ def min_regret_path(
         A node or a stop; the root asks for a tour, whose regret is its length.
     time_limit
         Seconds. Without one, work is counted, and one `seed` gives one answer.
+    initial
+        A result or a route to start from. It may leave stops out, and is never made worse.
+    display, callback
+        As in `mlp.solve`. The callback gets a `CostProgress`.
 
     Raises
     ------
@@ -50,51 +61,48 @@ def min_regret_path(
     >>> path.route, path.regret, path.lower_bound
     ([0, 1, 2, 3], 2, 2)
     """
-    clock, generator = start_clock(time_limit), np.random.default_rng(to_count(seed, "seed"))
+    run = Run("regret", time_limit, seed, display, callback)
     if end is None:
         raise InputError("min_regret_path needs an end: a node, a stop, or the root for a tour")
-    posed = pose_path(instance, end, "min_regret_path", "mlp.regret.solve for several vehicles")
-    question, last = posed.question, posed.end or 0
-    _check_complete(posed, end)
-    tree, bound = spanning_tree(question.distance)
-    path = unfold(tree, last) if last else np.append(unfold(tree), question.size)
-    search = Shortest(new_field(question), path, bound)
-    steps = _steps(search, question, generator, clock)
-    route, stop_reason = find_route(posed, search, steps, clock)
+    model = stroll_model(instance, end, "min_regret_path", "mlp.regret.solve for several vehicles")
+    problem, last = model.problem, model.end or 0
+    _check_complete(model, end)
+    tree, bound = spanning_tree(problem.distance)
+    path = unfold(tree, last) if last else np.append(unfold(tree), problem.size)
+    search = StrollSearch(search_graph(problem), path, bound)
+    direct = model.length(np.array([0, last]))
+    route = find_route(model, search, _steps(search, problem, run), run, initial, direct)
 
-    length, direct = posed.length(route), posed.length(np.array([0, last]))
+    length = model.length(route)
     regret = length - direct
-    lower_bound = min(regret, posed.time_bound(search.lower_bound) - direct)
-    metric = question.surely_metric
-    proven = metric and question.symmetric
-    return RegretPath(
+    lower_bound = min(regret, model.time_bound(search.lower_bound) - direct)
+    metric = problem.surely_metric
+    proven = metric and problem.symmetric
+    result = RegretPath(
         instance=instance,
-        route=posed.labels(route),
+        route=model.labels(route),
         length=length,
         regret=regret,
         lower_bound=max(lower_bound, min(regret, 0)) if metric else lower_bound,
         guarantee=RATIO if proven or 0 <= regret <= RATIO * lower_bound else None,
-        runtime=clock.elapsed,
-        stop_reason=stop_reason,
-        _nodes=posed.sites.node[route],
+        _nodes=model.sites.node[route],
     )
+    return run.close(result)
 
 
-def _check_complete(posed: Posed, end: Hashable) -> None:
-    stops = posed.instance._stops.labels
-    if missed := stops.take(np.setdiff1d(np.arange(len(stops)), posed.sites.stop)):
+def _check_complete(model: PathModel, end: Hashable) -> None:
+    stops = model.instance._stops.labels
+    if missed := stops.take(np.setdiff1d(np.arange(len(stops)), model.sites.stop)):
         raise InputError(f"no way from the root to the end {end!r} passes {listing(missed)}")
-    if math.isinf(posed.question.distance[0, posed.end]):
+    if math.isinf(model.problem.distance[0, model.end]):
         raise InputError(
             f"regret is measured against the direct leg from the root, and the end {end!r} has none"
         )
 
 
-def _steps(
-    search: Shortest, question: Question, generator: np.random.Generator, clock: Clock
-) -> Iterator[None]:
-    yield
-    yield from search.anneal(generator)
-    if question.size <= _MOST_LP_SITES:
-        bound = held_karp_bound(search.field.distance, int(search.path[-1]), clock)
+def _steps(search: StrollSearch, problem: PathProblem, run: Run) -> Iterator[None]:
+    yield  # The first path may be all that there is time for.
+    yield from search.anneal(run.generator)
+    if problem.size <= _MOST_LP_SITES:
+        bound = held_karp_bound(search.graph.distance, int(search.path[-1]), run.clock)
         search.lower_bound = max(search.lower_bound, bound)

@@ -15,7 +15,7 @@ from mlp.networks.dijkstra import Adjacency
 from mlp.regret import labelling
 from mlp.regret.covering import Column, Offer, Pricing
 from mlp.regret.labelling import MAX_NEIGHBOURS, NONE, Neighbours
-from mlp.regret.rides import Rides
+from mlp.regret.problem import RegretProblem
 
 MAX_LABELS = 2**23  # 270 MB, in equal parts for the sites.
 _FIRST_LABELS = 2**19
@@ -35,23 +35,23 @@ class PathPricer:
 
     name = "paths"
 
-    def __init__(self, rides: Rides) -> None:
-        self._rides = rides
-        usable = rides.shortest[0, :, None] + rides.cost <= rides.deadline
+    def __init__(self, problem: RegretProblem) -> None:
+        self._problem = problem
+        usable = problem.shortest[0, :, None] + problem.cost <= problem.deadline
         usable[:, 0] = False
-        usable &= ~np.tril(rides.twin[:, None] == rides.twin)  # Twins in a row come in order.
+        usable &= ~np.tril(problem.twin[:, None] == problem.twin)  # Twins in a row come in order.
         self._usable = usable
-        appeal = np.where(usable, rides.regret + _LENGTH_WEIGHT * rides.cost, np.inf)
+        appeal = np.where(usable, problem.regret + _LENGTH_WEIGHT * problem.cost, np.inf)
         self._arc_rank = np.minimum(_ranks(appeal), _ranks(appeal.T).T)
         self._arc_rank[0] = 0
-        round_trip = rides.shortest + rides.shortest.T
+        round_trip = problem.shortest + problem.shortest.T
         np.fill_diagonal(round_trip, np.inf)
         round_trip[:, 0] = np.inf
         rank = _ranks(round_trip)
         self._long_memory = self._neighbours(rank < MAX_NEIGHBOURS)
         # A round trip of no length, unless it is remembered, could be repeated for ever.
-        free = (round_trip <= rides.slack) & (rank < MAX_NEIGHBOURS)
-        free &= rides.twin[:, None] != rides.twin
+        free = (round_trip <= problem.slack) & (rank < MAX_NEIGHBOURS)
+        free &= problem.twin[:, None] != problem.twin
         self._remembers = free | (rank < _FIRST_NEIGHBOURS)
         self._effort = 0  # An index into _EFFORTS.
         self._labels = min(_FIRST_LABELS, MAX_LABELS)
@@ -61,7 +61,7 @@ class PathPricer:
     def _neighbours(self, remembers: Bools) -> Neighbours:
         bit = np.where(remembers, np.cumsum(remembers, axis=1) - 1, NONE)
         site = as_ints(np.argsort(~remembers, kind="stable"))
-        return Neighbours(site, bit, self._rides.deadline - self._rides.shortest)
+        return Neighbours(site, bit, self._problem.deadline - self._problem.shortest)
 
     def try_harder(self) -> bool:
         """Widen the narrow search."""
@@ -95,12 +95,12 @@ class PathPricer:
         self, prices: Floats, usable: Bools, neighbours: Neighbours, width: int
     ) -> Generator[float, None, tuple[list[Ints], float]]:
         """Return the best walks to several ends, and a ceiling on all rewards (or inf)."""
-        rides = self._rides
+        problem = self._problem
         tail, head = map(as_ints, np.nonzero(usable))
         first = np.searchsorted(tail, np.arange(len(usable) + 1))
-        arcs = Adjacency(first, head, rides.cost[tail, head])
+        arcs = Adjacency(first, head, problem.cost[tail, head])
         room = min(self._labels // len(prices), _ROOM_PER_WIDTH * width)
-        state = labelling.new_state(arcs, rides.deadline, neighbours, prices, width, room)
+        state = labelling.new_state(arcs, problem.deadline, neighbours, prices, width, room)
         status = labelling.PAUSED
         while status == labelling.PAUSED:
             steps = int(state.counts[labelling.STEPS])
@@ -117,7 +117,7 @@ class PathPricer:
     def _offer(self, prices: Floats, walks: list[Ints], ceiling: float) -> Offer:
         """Skip repeated visits. Off a metric that can make a stop late, so split as well."""
         paths = [np.array(list(dict.fromkeys(walk.tolist()))) for walk in walks]
-        routes = [route for path in paths for route in self._rides.split(path)]
+        routes = [route for path in paths for route in self._problem.split(path)]
         most = max(prices.max(), *(prices[route].sum() for route in routes))
         return Offer([[(1.0, Column(route))] for route in routes], most, ceiling)
 
@@ -126,11 +126,11 @@ class PathPricer:
         before = self._remembers.sum()
         for walk in walks:
             last_visit: dict[int, int] = {}
-            for place, stop in enumerate(walk[: 2 * len(self._remembers)].tolist()):
-                between = walk[last_visit.get(stop, place) + 1 : place]
+            for position, stop in enumerate(walk[: 2 * len(self._remembers)].tolist()):
+                between = walk[last_visit.get(stop, position) + 1 : position]
                 with_room = self._remembers[between].sum(axis=1) < MAX_NEIGHBOURS
                 self._remembers[between[with_room], stop] = True
-                last_visit[stop] = place
+                last_visit[stop] = position
         return bool(self._remembers.sum() > before)
 
 

@@ -2,40 +2,40 @@
 
 from _minlatency.arrays import Ints
 from mlp.core.driver import Clock
-from mlp.orienteering.lp.block import Block, share_visits, solve_lazily
-from mlp.orienteering.lp.program import Program, Terms
-from mlp.regret.rides import Fleet, Rides
+from mlp.core.lp import Program, Terms
+from mlp.regret.problem import Incumbent, RegretProblem
 from mlp.regret.rounding import Support, support_of_paths
 from mlp.regret.trees import region_to
+from mlp.rooted_paths.preflows import Preflow, share_visits, solve_lazily
 
 _LEAST_VALUE = 1e-7
 
 
-def solve_r1(rides: Rides, fleet: Fleet, clock: Clock) -> Support | None:
+def solve_r1(problem: RegretProblem, best: Incumbent, clock: Clock) -> Support | None:
     """Certify the LP's value and pack its preflows; return None if time runs out."""
-    program, blocks = Program(), []
-    for end in range(1, len(rides.cost)):
+    program, preflows = Program(certified=True), []
+    for end in range(1, len(problem.cost)):
         if clock.remaining <= 0:
             return None
-        blocks.append(_block_to(program, rides, end))
-    visits = [Terms(block.region.sites[1:] - 1, block.z[1:], 1) for block in blocks]
-    program.add_rows(rides.stop_count, *visits, lower=1)
-    solved = solve_lazily(program, blocks, clock)
-    fleet.certify(program.lower_bound(), "r1")
+        preflows.append(_preflow_to(program, problem, end))
+    visits = [Terms(preflow.region.sites[1:] - 1, preflow.z[1:], 1) for preflow in preflows]
+    program.add_rows(problem.stop_count, *visits, lower=1)
+    solved = solve_lazily(program, preflows, clock)
+    best.certify(program.lower_bound(), "r1")
     if not solved:
         return None
     weighted: list[tuple[float, Ints]] = []
-    for block in blocks:
-        if (value := program.values[block.value]) > _LEAST_VALUE:
-            weighted += [(value * share, path[1:]) for share, path in block.paths(clock)]
-    return support_of_paths(rides, weighted) if clock.remaining > 0 else None
+    for preflow in preflows:
+        if (value := program.values[preflow.value]) > _LEAST_VALUE:
+            weighted += [(value * share, path[1:]) for share, path in preflow.paths(clock)]
+    return support_of_paths(problem, weighted) if clock.remaining > 0 else None
 
 
-def _block_to(program: Program, rides: Rides, end: int) -> Block:
-    region = region_to(rides, end)
-    block = Block(program, region, 1.0 * (region.sites == end))
-    deadline = float(rides.deadline[end])
+def _preflow_to(program: Program, problem: RegretProblem, end: int) -> Preflow:
+    region = region_to(problem, end)
+    preflow = Preflow(program, region, 1.0 * (region.sites == end))
+    deadline = float(problem.deadline[end])
     if deadline:
-        program.add_rows(1, block.length(deadline), Terms(0, block.value, -1), upper=0)
-    share_visits(program, [block])
-    return block
+        program.add_rows(1, preflow.length(deadline), Terms(0, preflow.value, -1), upper=0)
+    share_visits(program, [preflow])
+    return preflow

@@ -9,34 +9,34 @@ import numpy as np
 
 from _minlatency.arrays import Bools, Floats, Ints
 from mlp.core.driver import Clock
-from mlp.orienteering.lp.block import solve_lazily
-from mlp.orienteering.lp.cuts import starved_sets
-from mlp.orienteering.lp.program import Program, Terms
-from mlp.regret.rides import Fleet, Rides
+from mlp.core.lp import Program, Terms
+from mlp.regret.problem import Incumbent, RegretProblem
 from mlp.regret.rounding import Support
+from mlp.rooted_paths.cuts import violated_cuts
+from mlp.rooted_paths.preflows import solve_lazily
 
 _RED_LENGTH = 1.5  # Lemma 5.3: the red edges of a route are at most this × its regret long.
 
 
-def solve_r2(rides: Rides, fleet: Fleet, clock: Clock) -> Support | None:
+def solve_r2(problem: RegretProblem, best: Incumbent, clock: Clock) -> Support | None:
     """Certify the LP's value and return its assignment to sentinels; None if time runs out."""
-    model = _Sentinels(rides)
+    model = _Sentinels(problem)
     solved = solve_lazily(model.program, [model], clock)
-    fleet.certify(model.program.lower_bound(), "r2")
+    best.certify(model.program.lower_bound(), "r2")
     if not solved:
         return None
-    return Support(np.eye(len(rides.cost), dtype=bool), np.pad(model.assignment(), (1, 0)))
+    return Support(np.eye(len(problem.cost), dtype=bool), np.pad(model.assignment(), (1, 0)))
 
 
 class _Sentinels:
     """The LP, with stops numbered from 0. Its proofs need a metric, so it takes shortest ways."""
 
-    def __init__(self, rides: Rides) -> None:
-        self._cost, direct = rides.shortest[1:, 1:], rides.shortest[0, 1:]
-        self._limit = float((rides.deadline[1:] - direct).max()) + rides.slack
+    def __init__(self, problem: RegretProblem) -> None:
+        self._cost, direct = problem.shortest[1:, 1:], problem.shortest[0, 1:]
+        self._limit = float((problem.deadline[1:] - direct).max()) + problem.slack
         self._regret = np.maximum(direct[:, None] + self._cost - direct, 0)
         self._level = np.unique(direct, return_inverse=True)[1]
-        self.program = Program()
+        self.program = Program(certified=True)
         count, levels = len(direct), int(self._level.max()) + 1
         self._routes = self.program.add_columns([1.0], upper=count)
         self._owns = self.program.add_columns(np.zeros(count * levels)).reshape(count, levels)
@@ -90,7 +90,7 @@ class _Sentinels:
         cuts = []
         for stop, demand in enumerate(np.eye(size)[1:]):
             capacity[0, 1:] = shares[:, stop]
-            cuts += [(stop, inside[1:]) for inside in starved_sets(capacity, demand)]
+            cuts += [(stop, inside[1:]) for inside in violated_cuts(capacity, demand)]
         terms = [Terms(row, self._cut(*cut), 1) for row, cut in enumerate(cuts)]
         self.program.add_rows(len(cuts), *terms, lower=1)
         return len(cuts)

@@ -10,7 +10,7 @@ from mlp.show.result import BaseResult, Facts
 from mlp.show.text import figure, route_facts
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class RegretRoutes(BaseResult):
     """Few routes on which no stop is late, with a bound on their number.
 
@@ -40,8 +40,8 @@ class RegretRoutes(BaseResult):
     guarantee: float | None
     method: str
     bound_method: str
-    runtime: float
-    stop_reason: str
+    runtime: float = 0.0
+    stop_reason: str = "finished"
     instance: Instance
     _nodes: list[Ints]
 

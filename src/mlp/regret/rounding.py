@@ -12,10 +12,9 @@ import numpy as np
 
 from _minlatency.arrays import Bools, Floats, Ints
 from mlp.core.problem import Routes
-from mlp.orienteering.trees import Tree, unfold
-from mlp.regret.rides import Rides
+from mlp.regret.problem import RegretProblem
 from mlp.regret.spanning import spanning_tree
-from treedp.rooted import RootedTree, root_tree
+from mlp.rooted_paths.trees import Tree, unfold
 
 _THETA = 1 / 3 - 1e-7  # The paper's θ, less the solver's tolerance.
 
@@ -32,58 +31,52 @@ class _Component(NamedTuple):
     witness: int
 
 
-def support_of_paths(rides: Rides, weighted: list[tuple[float, Ints]]) -> Support:
+def support_of_paths(problem: RegretProblem, weighted: list[tuple[float, Ints]]) -> Support:
     """Cut each path wherever all earlier stops are nearer the root than all later ones.
 
     A set holds a stop by the weight of the paths whose stretch round that stop lies in the set.
     """
     stretches, weights = [], []
     for weight, path in weighted:
-        direct = rides.direct[path]
+        direct = problem.direct[path]
         farthest_before = np.maximum.accumulate(direct)[:-1]
         nearest_after = np.minimum.accumulate(direct[::-1])[::-1][1:]
         pieces = np.split(path, np.flatnonzero(farthest_before < nearest_after) + 1)
         stretches += pieces
         weights += [weight] * len(pieces)
-    needs = np.zeros((len(stretches), len(rides.cost)), bool)
+    needs = np.zeros((len(stretches), len(problem.cost)), bool)
     for row, stretch in enumerate(stretches):
         needs[row, stretch] = True
     return Support(needs, needs * np.array(weights)[:, None])
 
 
-def round_support(rides: Rides, support: Support) -> Routes:
+def round_support(problem: RegretProblem, support: Support) -> Routes:
     """Grow components round witnesses, chain them outwards, unfold each chain and split it."""
-    components, edges = _witness_forest(rides, support)
+    components, edges = _witness_forest(problem, support)
     routes = []
-    for chain in _chains(rides, components):
-        entries, exits = [chain[0][np.argmin(rides.direct[chain[0]])]], []
+    for chain in _chains(problem, components):
+        entries, exits = [chain[0][np.argmin(problem.direct[chain[0]])]], []
         for earlier, later in pairwise(chain):
-            regrets = rides.regret[np.ix_(earlier, later)]
-            tail, head = divmod(np.argmin(regrets), len(later))
+            regrets = problem.regret[np.ix_(earlier, later)]
+            tail, head = np.unravel_index(np.argmin(regrets), regrets.shape)
             exits.append(earlier[tail])
             entries.append(later[head])
-        exits.append(chain[-1][np.argmax(rides.direct[chain[-1]])])
-        pieces = [unfold(_hung(edges, int(a)), b) for a, b in zip(entries, exits, strict=True)]
-        routes += rides.split(np.concatenate(pieces))
+        exits.append(chain[-1][np.argmax(problem.direct[chain[-1]])])
+        # Hung from an entry, the forest is just that entry's component.
+        trees = [Tree(int(entry), edges[:, 0], edges[:, 1]) for entry in entries]
+        pieces = [unfold(tree, last) for tree, last in zip(trees, exits, strict=True)]
+        routes += problem.split(np.concatenate(pieces))
     return routes
 
 
-def _hung(edges: Ints, root: int) -> Tree:
-    """Return the component of `root`, hung from it."""
-    tails, heads = edges.T
-    hung = root_tree(int(edges.max(initial=root)) + 1, tails, heads, np.zeros(len(edges)), root)
-    assert isinstance(hung, RootedTree)
-    return Tree(root, hung.node[hung.parent[1:]], hung.node[1:])
-
-
-def _witness_forest(rides: Rides, support: Support) -> tuple[list[_Component], Ints]:
+def _witness_forest(problem: RegretProblem, support: Support) -> tuple[list[_Component], Ints]:
     """Take the spanning tree's edges by length, unless both sides have a witness already.
 
     This is Goemans and Williamson's greedy 2-approximation for downwards-monotone functions.
     """
-    between = np.minimum(rides.cost, rides.cost.T)[1:, 1:]
+    between = np.minimum(problem.cost, problem.cost.T)[1:, 1:]
     tree, _ = spanning_tree(between)
-    label = np.arange(len(rides.cost))
+    label = np.arange(len(problem.cost))
     held = np.zeros(len(label))  # For each stop, how well its component holds it.
     for stop in label[1:]:
         held[stop] = _held(support, label == stop)[stop]
@@ -107,21 +100,21 @@ def _held(support: Support, inside: Bools) -> Floats:
     return held
 
 
-def _chains(rides: Rides, components: list[_Component]) -> list[list[Ints]]:
+def _chains(problem: RegretProblem, components: list[_Component]) -> list[list[Ints]]:
     """Give each component a predecessor of its own, or the root at the cost of one route.
 
     This assignment problem is the paper's integral flow, and needs no path decomposition.
     """
     from scipy.optimize import linear_sum_assignment
 
-    stops = [c.stops for c in sorted(components, key=lambda c: rides.direct[c.witness])]
+    stops = [c.stops for c in sorted(components, key=lambda c: problem.direct[c.witness])]
     count, order = len(stops), np.concatenate(stops)
     firsts = np.cumsum([0, *map(len, stops[:-1])])
-    regret = rides.regret[np.ix_(order, order)]
+    regret = problem.regret[np.ix_(order, order)]
     regret = np.minimum.reduceat(np.minimum.reduceat(regret, firsts), firsts, axis=1)
     regret[np.tril_indices(count)] = np.inf
     # With no regret allowed, only links of no regret may be taken, but as many as can be.
-    from_root = rides.limit or float(regret.min(where=regret > 0, initial=1.0)) / (count + 1)
+    from_root = problem.limit or float(regret.min(where=regret > 0, initial=1.0)) / (count + 1)
     _, before = linear_sum_assignment(np.hstack([regret.T, np.full((count, count), from_root)]))
     chains: dict[int, list[Ints]] = {}  # By their last component.
     for component, predecessor in enumerate(before.tolist()):

@@ -1,17 +1,20 @@
-"""The school-bus question, from an `Instance` to labelled routes."""
+"""The school-bus problem, from an `Instance` to labelled routes."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable, Iterable
+from typing import Any
 
 import numpy as np
 
 from mlp.core.problem import Routes
-from mlp.errors import InputError, NotApplicableError, check_choice
+from mlp.errors import InputError, NotApplicableError, check_choice, listing
 from mlp.instance import Instance
-from mlp.model.dispatch import Dispatch
-from mlp.model.numbers import start_clock, to_count, to_number
-from mlp.regret.methods import MAX_STOPS, METHODS, RATIO, Run, first_fleet
+from mlp.model.dispatch import Dispatch, route_lists
+from mlp.model.numbers import to_number
+from mlp.regret.methods import MAX_STOPS, RATIO, first_incumbent, run_method
+from mlp.regret.problem import RegretProblem, regret_problem
 from mlp.regret.results import RegretRoutes
-from mlp.regret.rides import rides_of
+from mlp.rooted_paths.model import without_former_stops
+from mlp.rooted_paths.run import CostProgress, Run
 
 
 def solve(
@@ -21,8 +24,11 @@ def solve(
     method: str = "auto",
     time_limit: float | None = None,
     seed: int = 0,
+    initial: RegretRoutes | Iterable[Iterable[Hashable]] | None = None,
+    display: bool = False,
+    callback: Callable[[CostProgress], object] | None = None,
 ) -> RegretRoutes:
-    """Serve every stop with few routes, none more than `max_regret` later than by a direct ride.
+    """Serve every stop with few routes, none more than `max_regret` later than by a direct trip.
 
     The ratios are from Friggstad and Swamy, "Compact, Provably-Good LPs for Orienteering and
     Regret-Bounded Vehicle Routing". They are theorems on a symmetric metric, and `guarantee` is
@@ -38,6 +44,10 @@ def solve(
         improves the routes by search.
     time_limit
         Seconds. Without one, work is counted, and one `seed` gives one answer.
+    initial
+        A result or routes for ``"auto"``. They may leave stops out, and are never made worse.
+    display, callback
+        As in `mlp.solve`. The callback gets a `CostProgress`.
 
     Raises
     ------
@@ -52,43 +62,58 @@ def solve(
     >>> [len(mlp.regret.solve(line, max_regret).routes) for max_regret in (1, 2)]
     [2, 1]
     """
-    clock = start_clock(time_limit)
-    max_regret = to_number(max_regret, "max_regret")
-    generator = np.random.default_rng(to_count(seed, "seed"))
-    dispatch = Dispatch(instance)
+    run = Run("routes", time_limit, seed, display, callback)
+    dispatch, max_regret = Dispatch(instance), to_number(max_regret, "max_regret")
     _check_method(method, dispatch)
-    rides, members = rides_of(dispatch, max_regret).without_twins()
-    fleet, stop_reason = first_fleet(rides), "finished"
-    try:
-        if rides.stop_count > 1 and clock.remaining > 0:
-            METHODS[method](Run(rides, fleet, clock, generator))
-    except KeyboardInterrupt:
-        stop_reason = "interrupted"
-    if fleet.solved:
-        stop_reason = "optimal"
-    elif clock.remaining <= 0:
-        stop_reason = "time_limit"
+    if initial is not None and method != "auto":
+        raise NotApplicableError(f'"{method}" takes no initial routes; use "auto"')
+    problem = regret_problem(dispatch, max_regret)
+    given = [] if initial is None else _initial_routes(problem, instance, initial)
+    problem, members = problem.without_twins()
+    site_of = {int(twins[0]): site for site, twins in enumerate(members)}
+    kept = [[site_of[stop] for stop in route.tolist() if stop in site_of] for route in given]
+    best = first_incumbent(problem, [np.array(route) for route in kept if route])
+    run.figures = lambda: CostProgress(len(best.routes), best.lower_bound, run.clock.elapsed)
+    with run.running():
+        if not run.should_stop():
+            run_method(method, problem, best, run)
 
-    routes = [np.concatenate([members[site] for site in route]) for route in fleet.routes]
+    routes = [np.concatenate([members[site] for site in route]) for route in best.routes]
     routes.sort(key=lambda route: route[0])
-    ratio = RATIO["trees" if fleet.bound_name == "trees" else method]
-    return RegretRoutes(
+    ratio = RATIO["trees" if best.bound_name == "trees" else method]
+    result = RegretRoutes(
         routes=[[instance.root, *dispatch.stop_labels(route)] for route in routes],
         regrets=_regrets(dispatch, routes),
         max_regret=max_regret,
-        lower_bound=fleet.lower_bound,
-        guarantee=ratio if len(routes) <= ratio * fleet.lower_bound else None,
+        lower_bound=best.lower_bound,
+        guarantee=ratio if len(routes) <= ratio * best.lower_bound else None,
         method=method,
-        bound_method=fleet.bound_name,
-        runtime=clock.elapsed,
-        stop_reason=stop_reason,
+        bound_method=best.bound_name,
         instance=instance,
         _nodes=[dispatch.route_nodes(0, route) for route in routes],
     )
+    return run.close(result)
+
+
+def _initial_routes(problem: RegretProblem, instance: Instance, initial: Any) -> Routes:
+    """Check a user's routes, and return their sites."""
+    if isinstance(initial, RegretRoutes):
+        initial = [without_former_stops(r, initial.instance, instance) for r in initial.routes]
+    try:
+        lists = route_lists(initial)
+        dispatch = Dispatch(instance, max(1, len(lists)))
+        routes = [route for route in dispatch.indexed(lists, partial=True) if len(route)]
+    except InputError as error:
+        raise InputError(f"initial: {error}") from None
+    for route in routes:
+        on_time = problem.lateness(route) <= problem.limit + problem.slack
+        if late := dispatch.stop_labels(route[~on_time]):
+            raise InputError(f"initial: the regret of {listing(late)} is past max_regret")
+    return routes
 
 
 def _check_method(method: str, dispatch: Dispatch) -> None:
-    check_choice(method, METHODS, "method")
+    check_choice(method, RATIO, "method")
     if method == "r2" and not dispatch.area.network.symmetric:
         raise NotApplicableError('method "r2" needs symmetric distances; use "auto" or "r1"')
     count, most = len(dispatch.stops.node), MAX_STOPS["auto"]

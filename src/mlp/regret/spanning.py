@@ -8,15 +8,15 @@ import numpy as np
 
 from _minlatency.arrays import Floats
 from mlp.core.driver import Clock
-from mlp.orienteering.lp.block import Block, Region, solve_lazily
-from mlp.orienteering.lp.program import Program, unit_for
-from mlp.orienteering.trees import Grove, Tree
+from mlp.core.lp import Program, unit_for
+from mlp.rooted_paths.preflows import Preflow, Region, solve_lazily
+from mlp.rooted_paths.trees import Tree, TreeOracle
 
 
 def spanning_tree(cost: Floats) -> tuple[Tree, float]:
     """Return the least arborescence out of site 0, and a lower bound on its length."""
     sites = np.arange(len(cost))
-    found = Grove(cost, np.zeros(len(cost)), sites).engine.solve(np.inf)
+    found = TreeOracle(cost, np.zeros(len(cost)), sites).engine.solve(np.inf)
     return Tree(0, found.parent[1:], sites[1:], found.length), found.lower_bound
 
 
@@ -25,9 +25,9 @@ def held_karp_bound(cost: Floats, end: int, clock: Clock) -> float:
     arcs = cost.copy()
     np.fill_diagonal(arcs, np.inf)
     arcs[:, 0] = arcs[end] = np.inf
-    size, program = len(cost), Program()
+    size, program = len(cost), Program(certified=True)
     unit = unit_for(arcs)
     region = Region(np.arange(size), arcs / unit, end, ends_at_pivot=True)
-    block = Block(program, region, np.zeros(size), spanning=True)
-    solve_lazily(program, [block], clock)
+    preflow = Preflow(program, region, np.zeros(size), spanning=True)
+    solve_lazily(program, [preflow], clock)
     return float(program.lower_bound() * unit)

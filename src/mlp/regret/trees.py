@@ -9,19 +9,19 @@ from collections.abc import Iterator
 import numpy as np
 
 from _minlatency.arrays import Floats
-from mlp.orienteering.lp.block import Region, region_through
-from mlp.orienteering.trees import Grove, Tree, TreeSearch, unfold
 from mlp.regret.covering import Column, Mix, Offer, Pricing
-from mlp.regret.rides import Rides
+from mlp.regret.problem import RegretProblem
+from mlp.rooted_paths.preflows import Region, region_through
+from mlp.rooted_paths.trees import Tree, TreeOracle, TreeSearch, unfold
 
 _WORK_PER_RUN = 1.5e-4
 _WORK_PER_ARC = 1e-8
 
 
-def region_to(rides: Rides, end: int) -> Region:
+def region_to(problem: RegretProblem, end: int) -> Region:
     """Return the sites and arcs that a route which ends at `end` can use."""
-    sites, deadline = np.arange(len(rides.cost)), float(rides.deadline[end])
-    return region_through(rides.cost, rides.shortest, sites, end, deadline, ends_at_pivot=True)
+    sites, deadline = np.arange(len(problem.cost)), float(problem.deadline[end])
+    return region_through(problem.cost, problem.shortest, sites, end, deadline, ends_at_pivot=True)
 
 
 class TreePricer:
@@ -29,8 +29,8 @@ class TreePricer:
 
     name = "trees"
 
-    def __init__(self, rides: Rides) -> None:
-        self._rides = rides
+    def __init__(self, problem: RegretProblem) -> None:
+        self._problem = problem
         self._penalty: dict[int, float] = {}  # For each end, the one that last gave its bound.
 
     def try_harder(self) -> bool:
@@ -45,18 +45,17 @@ class TreePricer:
         """Search the ends that could still beat the best mix, or be of use to the master."""
         mixes: list[Mix] = []
         ceiling = 0.0
-        for end in np.argsort(-self._rides.direct[1:], kind="stable") + 1:
-            region = region_to(self._rides, end)
-            grove = Grove(region.cost, prices[region.sites], np.arange(len(region.sites)))
-            search, deadline = TreeSearch(grove, region.pivot), float(self._rides.deadline[end])
+        for end in np.argsort(-self._problem.direct[1:], kind="stable") + 1:
+            region = region_to(self._problem, end)
+            oracle = TreeOracle(region.cost, prices[region.sites], np.arange(len(region.sites)))
+            search, deadline = TreeSearch(oracle, region.pivot), float(self._problem.deadline[end])
             if end in self._penalty:
                 search.probe(self._penalty[end])
             if search.reward_bound(deadline) > min(1.0, ceiling):
                 trees = search.mix(deadline)
                 mixes.append([(share, _column(region, t, deadline)) for share, t in trees])
-                if charged := [probe for probe in search.probes if probe.penalty > 0]:
-                    best = max(charged, key=lambda probe: (probe.bound - deadline) / probe.penalty)
-                    self._penalty[end] = best.penalty
+                if penalty := search.best_penalty(deadline):
+                    self._penalty[end] = penalty
             ceiling = max(ceiling, search.reward_bound(deadline))
             yield (len(search.probes) + 2) * (_WORK_PER_RUN + _WORK_PER_ARC * region.cost.size)
         return Offer(mixes, ceiling, ceiling)

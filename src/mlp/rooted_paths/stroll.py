@@ -38,8 +38,8 @@ class Stroll(BaseResult):
     length: float
     lower_bound: float
     guarantee: float | None
-    runtime: float
-    stop_reason: str
+    runtime: float = 0.0
+    stop_reason: str = "finished"
     _nodes: Ints
 
     def walk(self) -> list[Hashable]:

@@ -14,7 +14,7 @@ VARIANTS = ("open", "cycle", "end", "regret", "unrooted")
 
 @dataclass
 class Trip:
-    """A question on nodes 0 … n − 1 from the root 0; nodes of weight 0 are not stops."""
+    """A problem on nodes 0 … n − 1 from the root 0; nodes of weight 0 are not stops."""
 
     distance: list
     edges: list | None

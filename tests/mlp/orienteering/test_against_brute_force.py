@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 import mlp
 from mlp.orienteering import methods
 from mlp.orienteering.guesses import Guesses
-from mlp.orienteering.model import Incumbent
-from mlp.orienteering.posing import pose
+from mlp.orienteering.incumbent import Incumbent
 from mlp.orienteering.primal_dual.tours import solve_primal_dual
+from mlp.rooted_paths.model import build_model
 from tests.cases import FLOATS, SMALL, SYMMETRIC_KINDS, at_most
 from tests.mlp.orienteering.reference import trips
 
@@ -96,12 +96,12 @@ def test_auto_without_a_table(trip):
 def test_bounds_hold_at_every_step_and_on_directed_input(trip, thorough):
     if (optimum := trip.optimum()) is None:
         return
-    question = pose(trip.instance(), **trip.options()).question
+    problem = build_model(trip.instance(), **trip.options()).problem
     for steps_of in (
         lambda incumbent: Guesses(incumbent).run(thorough=thorough),
         lambda incumbent: solve_primal_dual(incumbent, seed=0),
     ):
-        incumbent = Incumbent(question)
+        incumbent = Incumbent(problem)
         list(steps_of(incumbent))  # A bound only falls, so the last is the one to check.
         assert at_most(optimum, incumbent.upper_bound)
 

@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 import mlp
 import mlp.orienteering
 from mlp.core.driver import Clock
+from mlp.core.lp import Program, Terms
 from mlp.errors import NotApplicableError
-from mlp.orienteering.lp.cuts import starved_sets
-from mlp.orienteering.lp.packing import pack
-from mlp.orienteering.lp.program import Program, Terms
+from mlp.rooted_paths.cuts import violated_cuts
+from mlp.rooted_paths.packing import pack
 from tests.cases import FLOATS, SMALL, at_most
 from tests.mlp.orienteering.reference import trips
 
@@ -114,7 +114,7 @@ def test_the_packing_reproduces_the_connectivities_of_its_preflow(flow):
 
 @given(preflows(), st.sampled_from([0.25, 0.5, 1.0]))
 def test_separation_finds_a_cut_round_exactly_the_starved_nodes(flow, demand):
-    sets = starved_sets(flow, np.full(len(flow), demand))
+    sets = violated_cuts(flow, np.full(len(flow), demand))
     assert sets.any(axis=0)[1:].tolist() == (connectivities(flow)[1:] < demand - 1e-6).tolist()
     for inside in sets:
         assert not inside[0]
@@ -123,7 +123,7 @@ def test_separation_finds_a_cut_round_exactly_the_starved_nodes(flow, demand):
 
 @given(st.lists(st.floats(-3, 3), min_size=3, max_size=3))
 def test_the_bound_of_a_program_holds_for_any_duals(duals):
-    program = Program()
+    program = Program(certified=True)
     columns = program.add_columns(np.ones(3))
     for pair in combinations(columns, 2):  # Cover the edges of a triangle: the optimum is 3/2.
         program.add_rows(1, Terms(0, pair, 1), lower=1)

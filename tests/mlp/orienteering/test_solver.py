@@ -13,7 +13,7 @@ import mlp
 from mlp.cli import main
 from mlp.errors import NotApplicableError
 from mlp.orienteering import budgeted_tree, solve
-from mlp.orienteering.search import tournament
+from mlp.orienteering.search import halving as halving
 
 METHODS = ["auto", "iterpca", "exact"]
 OPLIB = """NAME : line
@@ -113,7 +113,7 @@ def test_the_end_may_be_in_reach_only_through_a_stop():
         ({"budget": 1, "max_regret": 1}, "not both"),
         ({"budget": 1, "end": "z"}, "end 'z' is not a node"),
         ({"budget": 1, "end": "b", "rooted": False}, "takes no end"),
-        ({"budget": 1, "method": "best"}, "method must be one of"),
+        ({"budget": 1, "method": "best"}, "unknown method 'best'"),
         ({"budget": 1, "method": "iterpca", "rooted": False}, 'use "auto" or "primal-dual"'),
         ({"budget": 9, "method": "primal-dual", "end": "c"}, 'use "auto" or "iterpca"'),
         ({"budget": 1, "time_limit": -1}, "time_limit is negative"),
@@ -128,7 +128,7 @@ def test_methods_refuse_what_they_cannot_take():
     one_way = mlp.Instance.from_matrix([[0, 1], [2, 0]])
     with pytest.raises(NotApplicableError, match='"auto" or "strolls"'):
         solve(one_way, 3, method="iterpca")
-    with pytest.raises(NotApplicableError, match='up to 21 stops in reach, not 29; use "auto"'):
+    with pytest.raises(NotApplicableError, match='at most 21 stops in reach, not 29; use "auto"'):
         solve(scattered(30), 9, method="exact")
     with pytest.raises(mlp.InputError, match="the same both ways"):
         budgeted_tree(one_way, 3)
@@ -150,14 +150,14 @@ def test_no_time_still_gives_a_route_and_a_bound(method):
 
 
 def test_ctrl_c_returns_the_best_so_far(monkeypatch):
-    anneal, calls = tournament.anneal, iter(range(12))
+    anneal, calls = halving.anneal, iter(range(12))
 
     def interrupted(*arguments):
         if next(calls, None) is None:
             raise KeyboardInterrupt
         anneal(*arguments)
 
-    monkeypatch.setattr(tournament, "anneal", interrupted)
+    monkeypatch.setattr(halving, "anneal", interrupted)
     result = solve(scattered(60), 3)
     assert result.stop_reason == "interrupted"
     assert 10 < result.reward <= result.upper_bound

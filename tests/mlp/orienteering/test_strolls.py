@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 import mlp
 import mlp.orienteering
 from mlp.errors import NotApplicableError
-from mlp.orienteering.posing import pose
-from mlp.orienteering.search.state import new_field
-from mlp.orienteering.strolls.excess import Guess, inner_by_detour, small_excess
+from mlp.orienteering.excess import Guess, small_excess
 from mlp.orienteering.strolls.k_trees import KStroll
 from mlp.orienteering.strolls.merging import merged_order
+from mlp.rooted_paths.model import build_model
+from mlp.rooted_paths.search.state import search_graph
 from tests.cases import FLOATS, SMALL, at_most
 from tests.mlp.orienteering.reference import trips
 from tests.mlp.orienteering.test_lp import ROOTED, check_against_brute_force, scattered
@@ -44,16 +44,16 @@ def test_strolls_reports_the_ratio_that_its_valid_bound_proves(variant, numbers,
 
 @given(trips(METRICS, ("end",), service=False), st.integers(0, 20))
 def test_no_path_with_as_much_reward_has_under_half_the_excess(trip, spare):
-    posed = pose(trip.instance())
-    question = posed.question
-    for end in range(1, question.size):
-        trip.end = posed.labels(np.array([end]))[0]
+    model = build_model(trip.instance())
+    problem = model.problem
+    for end in range(1, problem.size):
+        trip.end = model.labels(np.array([end]))[0]
         direct = trip.distance[0][trip.end]
         paths, bound = small_excess(
-            question, Guess(0, np.arange(1, question.size), end, direct + spare)
+            problem, Guess(0, np.arange(1, problem.size), end, direct + spare)
         )
         routes = [(trip.reward(route), trip.length(route) - direct) for route in trip.routes()]
-        for path in map(posed.labels, paths):
+        for path in map(model.labels, paths):
             least = min(excess for reward, excess in routes if reward >= trip.reward(path))
             assert trip.length(path) - direct <= 2 * least
         assert max(reward for reward, excess in routes if excess <= spare) <= trip.weight[0] + bound
@@ -79,22 +79,22 @@ def test_k_stroll_visits_k_nodes_within_four_times_a_valid_bound(numbers, data):
 
 @given(trips(METRICS, ENDS, service=False, max_nodes=12), st.data())
 def test_the_trees_alone_give_the_ratio(trip, data):
-    question = pose(trip.instance(), end=trip.end).question
-    count = data.draw(st.integers(0, question.size - 1 - bool(trip.end)))
-    search = KStroll(question, new_field(question), count)
+    problem = build_model(trip.instance(), end=trip.end).problem
+    count = data.draw(st.integers(0, problem.size - 1 - bool(trip.end)))
+    search = KStroll(problem, search_graph(problem), count)
     list(search.bisect_detours())
     assert len(set(search.path.tolist())) == count + 2
     assert at_most(
-        search.length(search.path), 4 * search.lower_bound * (1 + 1e-12) - question.to_end[0]
+        search.length(search.path), 4 * search.lower_bound * (1 + 1e-12) - problem.to_end[0]
     )
 
 
 @given(trips(("digraph",), ENDS, service=False), st.data())
 def test_cycle_merging_keeps_the_ratio_of_the_directed_k_tsp(trip, data):
     k = data.draw(node_counts(trip))
-    question, optimum = pose(trip.instance(), end=trip.end).question, shortest_through(trip, k)
+    problem, optimum = build_model(trip.instance(), end=trip.end).problem, shortest_through(trip, k)
     count = max(0, k - 1 - bool(trip.end))
-    search = KStroll(question, new_field(question), count)
+    search = KStroll(problem, search_graph(problem), count)
     path = search.merged_path(optimum)
     assert len(set(path.tolist())) == count + 2
     if trip.end == 0:
@@ -111,11 +111,11 @@ def test_cycle_merging_finds_a_planted_one_way_ring():
     targets = np.concatenate([np.roll(ring, -1), others, zeros])
     lengths = [1] * len(ring) + [30] * (2 * len(others))
     instance = mlp.Instance.from_edges(sources, targets, lengths, 0, directed=True)
-    question = pose(instance, end=0).question
-    order = merged_order(question, inner_by_detour(question), 64, 64.0)
+    problem = build_model(instance, end=0).problem
+    order = merged_order(problem, problem.inner_by_detour, 64, 64.0)
     assert sorted(order) == list(range(1, 100))
     assert set(order[:63]) == set(ring[1:])
-    assert question.length(np.concatenate([[0], order[:63], [0]])) <= 2 * 64
+    assert problem.length(np.concatenate([[0], order[:63], [0]])) <= 2 * 64
 
 
 def test_a_stroll_is_near_its_bound_and_can_be_pickled_saved_and_drawn():

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 import mlp
 import mlp.regret
 from mlp.errors import NotApplicableError
-from mlp.orienteering.trees import unfold
 from mlp.regret.spanning import spanning_tree
+from mlp.rooted_paths.trees import unfold
 from tests.cases import FLOATS, SMALL, cases, instance_of
 from tests.mlp.regret.reference import regrets, town
 

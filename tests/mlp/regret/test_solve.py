@@ -119,10 +119,10 @@ def test_a_run_cut_short_is_feasible_with_a_valid_bound(method, seconds):
 
 
 def test_ctrl_c_returns_the_routes_so_far(monkeypatch):
-    def interrupt(run):
+    def interrupt(*arguments):
         raise KeyboardInterrupt
 
-    monkeypatch.setitem(methods.METHODS, "auto", interrupt)
+    monkeypatch.setattr(methods, "_auto", interrupt)
     instance, points = town(20)
     result = mlp.regret.solve(instance, 10)
     assert_on_time(points, result.routes, 10)

@@ -12,34 +12,34 @@ import numpy as np
 
 from _minlatency.arrays import Ints
 from mlp.core.driver import Clock
-from mlp.orienteering.lp.block import Block, Region, region_through, share_visits, solve_lazily
-from mlp.orienteering.lp.program import Program, Terms, unit_for
-from mlp.orienteering.model import Question
+from mlp.core.lp import Program, Terms, unit_for
+from mlp.rooted_paths.preflows import Preflow, Region, region_through, share_visits, solve_lazily
+from mlp.rooted_paths.problem import PathProblem
 
 _MOST_PAIRS = 100  # Of a path from the start and one from the end, to try together.
 
 
 class Relaxation:
-    """One block from the start through the pivot; with a fixed end, two that meet at the pivot."""
+    """A preflow from the start through the pivot; with a fixed end, two that meet there."""
 
-    def __init__(self, question: Question, pivot: int, inner: Ints) -> None:
-        self._question, self._program = question, Program()
-        self._unit = unit_for(question.reward[inner])
-        limit = question.loosened(float(question.limit[pivot]))
-        self._blocks: list[Block] = []
-        for region in _regions(question, pivot, inner, limit):
-            reward = question.reward[region.sites] / self._unit
-            if self._blocks:
+    def __init__(self, problem: PathProblem, pivot: int, inner: Ints) -> None:
+        self._problem, self._program = problem, Program(certified=True)
+        self._unit = unit_for(problem.reward[inner])
+        limit = problem.loosened(float(problem.limit[pivot]))
+        self._preflows: list[Preflow] = []
+        for region in _regions(problem, pivot, inner, limit):
+            reward = problem.reward[region.sites] / self._unit
+            if self._preflows:
                 reward[region.pivot] = 0.0  # It counts once.
-            self._blocks.append(Block(self._program, region, -reward))
-        lengths = [block.length(limit or 1.0) for block in self._blocks]
-        value = self._blocks[0].value
+            self._preflows.append(Preflow(self._program, region, -reward))
+        lengths = [preflow.length(limit or 1.0) for preflow in self._preflows]
+        value = self._preflows[0].value
         self._program.add_rows(1, *lengths, Terms(0, value, -float(limit > 0)), upper=0)
-        share_visits(self._program, self._blocks)
+        share_visits(self._program, self._preflows)
 
     def solve(self, clock: Clock, enough: float) -> bool:
         """Tell whether the optimum was reached. Stops once `reward_bound` is below `enough`."""
-        return solve_lazily(self._program, self._blocks, clock, -enough / self._unit)
+        return solve_lazily(self._program, self._preflows, clock, -enough / self._unit)
 
     def reward_bound(self) -> float:
         """Bound the reward between the ends, wherever `solve` stopped."""
@@ -47,9 +47,9 @@ class Relaxation:
 
     def orders(self, clock: Clock) -> Iterator[Ints]:
         """Pack and unfold. A stretch of one of these orders is the paper's route."""
-        if self._program.values[self._blocks[0].value] < 0.5:  # It is 1 unless no route fits.
+        if self._program.values[self._preflows[0].value] < 0.5:  # It is 1 unless no route fits.
             return
-        halves = [[path for _, path in block.paths(clock)] for block in self._blocks]
+        halves = [[path for _, path in preflow.paths(clock)] for preflow in self._preflows]
         for paths in halves:
             yield from paths
         if len(halves) == 2:
@@ -57,11 +57,11 @@ class Relaxation:
                 yield np.append(out, home[~np.isin(home, out)][::-1])
 
 
-def _regions(question: Question, pivot: int, inner: Ints, limit: float) -> list[Region]:
-    distance, closure, end = question.distance, question.closure, question.end
+def _regions(problem: PathProblem, pivot: int, inner: Ints, limit: float) -> list[Region]:
+    distance, closure, end = problem.distance, problem.closure, problem.end
     from_start = np.append(0, inner)
     if end is None:
-        ends_there = question.max_regret is not None
+        ends_there = problem.max_regret is not None
         return [
             region_through(distance, closure, from_start, pivot, limit, ends_at_pivot=ends_there)
         ]

@@ -7,7 +7,7 @@ import numpy as np
 from _minlatency.arrays import Bools, Floats, Ints, as_floats
 from _minlatency.jit import borrowing_kernel
 from mlp.orienteering.primal_dual.growing import NONE, Family
-from mlp.orienteering.trees import Tree
+from mlp.rooted_paths.trees import Tree
 
 
 @dataclass(frozen=True, eq=False)

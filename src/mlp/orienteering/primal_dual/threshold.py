@@ -14,7 +14,7 @@ from _minlatency.arrays import Floats, Ints
 from _minlatency.rounding import rounding_margin
 from mlp.orienteering.primal_dual.forest import Forest, holders, pick, prune
 from mlp.orienteering.primal_dual.growing import NONE, Family, Grower
-from mlp.orienteering.trees import Tree
+from mlp.rooted_paths.trees import Tree
 
 RATIO = 2
 FINE = 1e-14  # At this relative width of λ, the runs on either side differ by a single tie.

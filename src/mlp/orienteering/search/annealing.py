@@ -1,22 +1,22 @@
 """One step of the search: kick, repair, and keep the result or go back."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from _minlatency.arrays import Floats, Ints
 from _minlatency.jit import borrowing_kernel
+from mlp.core.random import RandomState, draw_exponential, draw_uniform
 from mlp.orienteering.search.choose import Pool, drop_stretch, fill
-from mlp.orienteering.search.kicks import (
+from mlp.rooted_paths.search.kicks import (
     add_patch,
     cut_patch,
     cut_stretch,
     draw_size,
     swap_stretches,
 )
-from mlp.orienteering.search.shorten import shorten
-from mlp.orienteering.search.state import Dice, Field, Tour, load, measure, uniform
+from mlp.rooted_paths.search.shorten import shorten
+from mlp.rooted_paths.search.state import SearchGraph, Tour, load, measure
 
 REWARD, LENGTH = range(2)
 
@@ -36,7 +36,7 @@ class Record(NamedTuple):
     figures: Floats  # Its REWARD and LENGTH.
 
 
-class Climate(NamedTuple):
+class Acceptance(NamedTuple):
     """A step is judged by reward − `price` × length, and may lose about `temperature` of that."""
 
     temperature: float
@@ -50,28 +50,28 @@ def new_record(size: int) -> Record:
 
 @borrowing_kernel
 def anneal(
-    field: Field,
+    graph: SearchGraph,
     tour: Tour,
     pool: Pool,
-    dice: Dice,
+    random: RandomState,
     current: Record,
     best: Record,
-    climate: Climate,
+    acceptance: Acceptance,
     steps: int,
 ) -> None:
     """Take `steps` steps from `tour`, which `current` holds a copy of."""
     for _ in range(steps):
-        _kick(field, tour, pool, dice)
-        _repair(field, tour, pool, dice)
-        reward, length = 0.0, measure(field, tour)
-        for place in range(tour.size[0]):
-            reward += field.reward[tour.route[place]]
+        _kick(graph, tour, pool, random)
+        _repair(graph, tour, pool, random)
+        reward, length = 0.0, measure(graph, tour)
+        for position in range(tour.size[0]):
+            reward += graph.reward[tour.route[position]]
         gain = reward - current.figures[REWARD]
-        gain -= climate.price * (length - current.figures[LENGTH])
-        fits = length <= field.budget
+        gain -= acceptance.price * (length - current.figures[LENGTH])
+        fits = length <= graph.budget
         if fits and (reward, -length) > (best.figures[REWARD], -best.figures[LENGTH]):
             _note(best, tour, reward, length)
-        if fits and gain >= climate.temperature * math.log(1 - uniform(dice)):
+        if fits and gain >= -acceptance.temperature * draw_exponential(random):
             _note(current, tour, reward, length)
         else:
             load(tour, current.route, current.size[0])
@@ -79,44 +79,44 @@ def anneal(
 
 @borrowing_kernel
 def _note(record: Record, tour: Tour, reward: float, length: float) -> None:
-    for place in range(tour.size[0]):
-        record.route[place] = tour.route[place]
+    for position in range(tour.size[0]):
+        record.route[position] = tour.route[position]
     record.size[0] = tour.size[0]
     record.figures[REWARD], record.figures[LENGTH] = reward, length
 
 
 @borrowing_kernel
-def _kick(field: Field, tour: Tour, pool: Pool, dice: Dice) -> None:
+def _kick(graph: SearchGraph, tour: Tour, pool: Pool, random: RandomState) -> None:
     """Force sites in, cut some out and fill up with others, or reorder the tour."""
     inner = tour.size[0] - 2
-    most = inner / 2 + 3 if uniform(dice) < _LARGE_KICK_CHANCE else _SMALL_KICK
-    count, kind = draw_size(dice, most), uniform(dice)
+    most = inner / 2 + 3 if draw_uniform(random) < _LARGE_KICK_CHANCE else _SMALL_KICK
+    count, kind = draw_size(random, most), draw_uniform(random)
     if kind < _ADD_PATCH or not inner:
-        add_patch(field, tour, dice, count)
+        add_patch(graph, tour, random, count)
         return
     if kind < _CUT_STRETCH:
-        cut_stretch(tour, dice, count, uniform(dice) < 0.5)
+        cut_stretch(tour, random, count, draw_uniform(random) < 0.5)
     elif kind < _CUT_PATCH:
-        cut_patch(field, tour, dice, 2 * count)
+        cut_patch(graph, tour, random, 2 * count)
     else:
-        swap_stretches(tour, dice)
+        swap_stretches(tour, random)
         return
-    fill(field, tour, pool, dice, _MOST_NOISE * uniform(dice))
+    fill(graph, tour, pool, random, _MOST_NOISE * draw_uniform(random))
 
 
 @borrowing_kernel
-def _repair(field: Field, tour: Tour, pool: Pool, dice: Dice) -> None:
+def _repair(graph: SearchGraph, tour: Tour, pool: Pool, random: RandomState) -> None:
     """Shorten the tour, drop sites until it fits, and insert others until it is full."""
-    shorten(field, tour)
-    excess = measure(field, tour) - field.budget
-    if excess > 0 and uniform(dice) < _DROP_STRETCH_CHANCE:
-        excess -= drop_stretch(field, tour, excess * uniform(dice), excess)
+    shorten(graph, tour)
+    excess = measure(graph, tour) - graph.budget
+    if excess > 0 and draw_uniform(random) < _DROP_STRETCH_CHANCE:
+        excess -= drop_stretch(graph, tour, excess * draw_uniform(random), excess)
     while excess > 0:
-        saving = drop_stretch(field, tour, field.tolerance, excess)
+        saving = drop_stretch(graph, tour, graph.tolerance, excess)
         if not saving:
             break
         excess -= saving
     tour.pinned[:] = False
-    shorten(field, tour)
-    while fill(field, tour, pool, dice, _MOST_NOISE * uniform(dice)):
-        shorten(field, tour)
+    shorten(graph, tour)
+    while fill(graph, tour, pool, random, _MOST_NOISE * draw_uniform(random)):
+        shorten(graph, tour)

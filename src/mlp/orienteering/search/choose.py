@@ -6,17 +6,9 @@ import numpy as np
 
 from _minlatency.arrays import Floats, Ints
 from _minlatency.jit import borrowing_kernel
-from mlp.orienteering.search.state import (
-    OUTSIDE,
-    Dice,
-    Field,
-    Tour,
-    insert,
-    measure,
-    remove,
-    uniform,
-)
-from mlp.orienteering.shortest import detour
+from mlp.core.random import RandomState, draw_uniform
+from mlp.rooted_paths.search.state import OUTSIDE, SearchGraph, Tour, insert, measure, remove
+from mlp.rooted_paths.shortest import detour
 
 _NEIGHBOURS_READ = 10  # An insertion is tried beside the visited ones of this many neighbours ...
 _NEIGHBOURS_TRIED = 3  # ... but beside no more than this many.
@@ -38,23 +30,23 @@ def new_pool(size: int) -> Pool:
 
 
 @borrowing_kernel
-def fill(field: Field, tour: Tour, pool: Pool, dice: Dice, noise: float) -> int:
+def fill(graph: SearchGraph, tour: Tour, pool: Pool, random: RandomState, noise: float) -> int:
     """Insert unpinned sites by falling reward per detour while any fits; return how many."""
-    distance, slack = field.distance, field.budget - measure(field, tour)
-    waiting = gathered = _gather(field, tour, pool, dice, noise)
+    distance, slack = graph.distance, graph.budget - measure(graph, tour)
+    waiting = gathered = _gather(graph, tour, pool, random, noise)
     while True:
         chosen, best_appeal, best_detour = -1, 0.0, 1.0
         for entry in range(waiting):
             if pool.detour[entry] <= slack:
-                cost = max(pool.detour[entry], 0.0) + field.tolerance
+                cost = max(pool.detour[entry], 0.0) + graph.tolerance
                 if pool.appeal[entry] * best_detour > best_appeal * cost:
                     chosen, best_appeal, best_detour = entry, pool.appeal[entry], cost
         if chosen < 0:
             return gathered - waiting
         site, tail = pool.site[chosen], pool.tail[chosen]
-        head = tour.route[tour.place[tail] + 1]
+        head = tour.route[tour.position[tail] + 1]
         slack -= pool.detour[chosen]
-        insert(tour, site, tour.place[tail])
+        insert(tour, site, tour.position[tail])
         waiting -= 1
         pool.site[chosen], pool.appeal[chosen] = pool.site[waiting], pool.appeal[waiting]
         pool.detour[chosen], pool.tail[chosen] = pool.detour[waiting], pool.tail[waiting]
@@ -67,20 +59,20 @@ def fill(field: Field, tour: Tour, pool: Pool, dice: Dice, noise: float) -> int:
 
 
 @borrowing_kernel
-def _gather(field: Field, tour: Tour, pool: Pool, dice: Dice, noise: float) -> int:
+def _gather(graph: SearchGraph, tour: Tour, pool: Pool, random: RandomState, noise: float) -> int:
     """Put each free site in the pool, with its best leg near it or at the gap; count them."""
-    distance, route, leg_count = field.distance, tour.route, tour.size[0] - 1
+    distance, route, leg_count = graph.distance, tour.route, tour.size[0] - 1
     gap, waiting = tour.gap[0], 0
-    beyond_gap = route[tour.place[gap] + 1]
-    for site in range(len(field.reward)):
-        if tour.place[site] != OUTSIDE or tour.pinned[site]:
+    beyond_gap = route[tour.position[gap] + 1]
+    for site in range(len(graph.reward)):
+        if tour.position[site] != OUTSIDE or tour.pinned[site]:
             continue
         least, tail, tried = detour(distance, gap, site, beyond_gap), gap, 0
-        for rank in range(min(_NEIGHBOURS_READ, field.near.shape[1])):
-            place = tour.place[field.near[site, rank]]
-            if place == OUTSIDE:
+        for rank in range(min(_NEIGHBOURS_READ, graph.near.shape[1])):
+            position = tour.position[graph.near[site, rank]]
+            if position == OUTSIDE:
                 continue
-            for leg in range(max(place - 1, 0), min(place + 1, leg_count)):
+            for leg in range(max(position - 1, 0), min(position + 1, leg_count)):
                 cost = detour(distance, route[leg], site, route[leg + 1])
                 if cost < least:
                     least, tail = cost, route[leg]
@@ -88,32 +80,32 @@ def _gather(field: Field, tour: Tour, pool: Pool, dice: Dice, noise: float) -> i
             if tried == _NEIGHBOURS_TRIED:
                 break
         pool.site[waiting], pool.detour[waiting], pool.tail[waiting] = site, least, tail
-        pool.appeal[waiting] = field.reward[site] * (1 + noise * uniform(dice))
+        pool.appeal[waiting] = graph.reward[site] * (1 + noise * draw_uniform(random))
         waiting += 1
     return waiting
 
 
 @borrowing_kernel
-def drop_stretch(field: Field, tour: Tour, wanted: float, excess: float) -> float:
+def drop_stretch(graph: SearchGraph, tour: Tour, wanted: float, excess: float) -> float:
     """Drop the stretch that loses least for the part of `excess` that it saves; return its saving.
 
-    From each place, only the shortest stretch that saves more than `wanted` is tried. So a large
+    From each position, only the shortest stretch that saves more than `wanted` is tried. So a large
     `wanted` can leave a whole cluster, in which no single site saves much.
     """
-    distance, route, final = field.distance, tour.route, tour.size[0] - 1
+    distance, route, final = graph.distance, tour.route, tour.size[0] - 1
     best_first, best_last, best_rate, best_saving = 0, 0, np.inf, 0.0
     last, lost, length = 0, 0.0, distance[route[0], route[1]]
-    for first in range(1, final):  # `length` runs from place first − 1 to place last + 1.
+    for first in range(1, final):  # `length` runs from position first − 1 to position last + 1.
         saving = length - distance[route[first - 1], route[last + 1]]
         while last + 1 < final and (last < first or saving <= wanted):
             last += 1
-            lost += _worth(field, tour, route[last])
+            lost += _worth(graph, tour, route[last])
             length += distance[route[last], route[last + 1]]
             saving = length - distance[route[first - 1], route[last + 1]]
         if saving > wanted and lost < best_rate * min(saving, excess):
             best_first, best_last, best_saving = first, last, saving
             best_rate = lost / min(saving, excess)
-        lost -= _worth(field, tour, route[first])
+        lost -= _worth(graph, tour, route[first])
         length -= distance[route[first - 1], route[first]]
     if best_first:
         remove(tour, best_first, best_last)
@@ -121,5 +113,5 @@ def drop_stretch(field: Field, tour: Tour, wanted: float, excess: float) -> floa
 
 
 @borrowing_kernel
-def _worth(field: Field, tour: Tour, site: int) -> float:
-    return float(field.reward[site] * (_PINNED_WORTH if tour.pinned[site] else 1.0))
+def _worth(graph: SearchGraph, tour: Tour, site: int) -> float:
+    return float(graph.reward[site] * (_PINNED_WORTH if tour.pinned[site] else 1.0))

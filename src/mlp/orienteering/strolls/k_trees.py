@@ -13,30 +13,29 @@ import numpy as np
 
 from _minlatency.arrays import Ints
 from _minlatency.rounding import lowered
-from mlp.orienteering.model import Question
-from mlp.orienteering.search.state import Field
-from mlp.orienteering.strolls.excess import inner_by_detour
 from mlp.orienteering.strolls.merging import merged_order
-from mlp.orienteering.strolls.shortening import Shortest
-from mlp.orienteering.trees import Grove, TreeSearch, unfold
+from mlp.rooted_paths.problem import PathProblem
+from mlp.rooted_paths.search.fixed_size import StrollSearch
+from mlp.rooted_paths.search.state import SearchGraph
+from mlp.rooted_paths.trees import TreeOracle, TreeSearch, unfold
 
 _MOST_SITES_TO_GUESS = 300  # Guessing the farthest site takes one search for each.
 _MOST_SITES_TO_MERGE = 500
 
 
-class KStroll(Shortest):
+class KStroll(StrollSearch):
     """The search for a path with `count` sites between its ends."""
 
-    def __init__(self, question: Question, field: Field, count: int) -> None:
-        self._question, self._count = question, count
-        self._ends, self._inner = np.unique([0, question.end or 0]), inner_by_detour(question)
-        detours = (question.from_start + question.to_end)[self._inner].tolist()
-        self._detour = [*(lowered(detour, question.size) for detour in detours), math.inf]
-        self._direct = np.array([0, question.end or question.size])
+    def __init__(self, problem: PathProblem, graph: SearchGraph, count: int) -> None:
+        self._problem, self._count = problem, count
+        self._ends, self._inner = problem.ends, problem.inner_by_detour
+        detours = (problem.from_start + problem.to_end)[self._inner].tolist()
+        self._detour = [*(lowered(detour, problem.size) for detour in detours), math.inf]
+        self._direct = np.array([0, problem.end or problem.size])
         sites = np.append(self._ends, self._inner)
-        self._grove = Grove(question.distance, np.ones(question.size), sites)
-        bound = self._detour[count - 1] if count else lowered(question.to_end[0], question.size)
-        super().__init__(field, np.insert(self._direct, 1, self._inner[:count]), bound)
+        self._oracle = TreeOracle(problem.distance, np.ones(problem.size), sites)
+        bound = self._detour[count - 1] if count else lowered(problem.to_end[0], problem.size)
+        super().__init__(graph, np.insert(self._direct, 1, self._inner[:count]), bound)
 
     def bisect_detours(self) -> Iterator[None]:
         """Find the detour at which the trees' bound falls below the next site's detour.
@@ -65,19 +64,19 @@ class KStroll(Shortest):
                 break
             bound = yield from self._search(rank + 1, favour_last=True)
             least = min(least, max(self._detour[rank], bound))
-        self.lower_bound = max(self.lower_bound, lowered(least, self._question.size))
+        self.lower_bound = max(self.lower_bound, lowered(least, self._problem.size))
 
     def _search(self, within: int, *, favour_last: bool = False) -> Generator[None, None, float]:
         """Offer the trees' paths on the first `within` inner sites, and bound all such paths."""
         size, coverage = len(self._ends) + within, self._count
-        self._grove.reward[:] = 1.0
+        self._oracle.reward[:] = 1.0
         if favour_last:  # No path reaches this coverage without the last site.
-            self._grove.reward[size - 1] += within
+            self._oracle.reward[size - 1] += within
             coverage += within
-        hull = TreeSearch(self._grove, self._question.end, size).hull
+        hull = TreeSearch(self._oracle, self._problem.end, size).hull
         yield from hull.refine(coverages=(coverage, coverage))
         orders = [
-            unfold(corner.shape, self._question.end) for _, corner in hull.mix_at_coverage(coverage)
+            unfold(corner.shape, self._problem.end) for _, corner in hull.mix_at_coverage(coverage)
         ]
         smaller, larger = (order[~np.isin(order, self._ends)] for order in (orders[0], orders[-1]))
         if len(larger) >= self._count:
@@ -86,7 +85,7 @@ class KStroll(Shortest):
                 path = np.insert(self._direct, 1, smaller)
                 self.offer(self._with_run(path, larger[~np.isin(larger, smaller)], missing))
         bound = hull.least_length(coverage)
-        if favour_last and self._question.end == 0 and self._question.symmetric:
+        if favour_last and self._problem.end == 0 and self._problem.symmetric:
             # A tour is two paths to its farthest site, and the bound is convex in the coverage.
             half = coverage - (self._count - 1) / 2
             yield from hull.refine(coverages=(half, half))
@@ -95,7 +94,7 @@ class KStroll(Shortest):
 
     def _with_run(self, path: Ints, tour: Ints, count: int) -> Ints:
         """Add the best `count` sites in a row from a tour, first or last, either way round."""
-        table, options = self.field.distance, []
+        table, options = self.graph.distance, []
         for ring in (np.tile(tour, 2), np.tile(tour[::-1], 2)):
             along = np.append(0.0, np.cumsum(table[ring[:-1], ring[1:]]))
             first = np.arange(len(tour))
@@ -109,7 +108,9 @@ class KStroll(Shortest):
     def merge_cycles(self) -> Iterator[None]:
         """Try the directed algorithm at doubling guesses of the length; yield after each."""
         length = self.length(self.path)
-        for _ in range(self._count.bit_length() * (len(self._inner) <= _MOST_SITES_TO_MERGE)):
+        if len(self._inner) > _MOST_SITES_TO_MERGE:
+            return
+        for _ in range(self._count.bit_length()):
             if (path := self.merged_path(length)) is not None:
                 self.offer(path)
             yield
@@ -121,7 +122,7 @@ class KStroll(Shortest):
         path = self._direct
         while missing := self._count + 2 - len(path):
             unvisited = self._inner[~np.isin(self._inner, path)]
-            order = merged_order(self._question, unvisited, missing + 1, length)
+            order = merged_order(self._problem, unvisited, missing + 1, length)
             if len(order) < missing:
                 return None
             path = self._with_run(path, order, math.ceil(missing / 2))

@@ -9,18 +9,18 @@ import math
 import numpy as np
 
 from _minlatency.arrays import Floats, Ints
-from mlp.orienteering.model import Question
+from mlp.rooted_paths.problem import PathProblem
 
 
-def merged_order(question: Question, inner: Ints, count: int, length: float) -> Ints:
+def merged_order(problem: PathProblem, inner: Ints, count: int, length: float) -> Ints:
     """List closed walks, largest first, on those of `inner` that a route of `length` can visit.
 
     `count` and `length` guess the best route. Unless that is a cycle, an arc of `length` closes it.
     """
-    inner = inner[(question.from_start + question.to_end)[inner] <= length]
-    cost = question.distance[np.ix_(inner, inner)]
-    if question.end != 0:
-        closing = question.to_end[inner, None] + length + question.from_start[inner]
+    inner = inner[(problem.from_start + problem.to_end)[inner] <= length]
+    cost = problem.distance[np.ix_(inner, inner)]
+    if problem.end != 0:
+        closing = problem.to_end[inner, None] + length + problem.from_start[inner]
         cost, length = np.minimum(cost, closing), 2 * length
     walks = sorted(_closed_walks(cost, max(count, 2), length), key=len, reverse=True)
     return inner[np.concatenate(walks)] if walks else inner

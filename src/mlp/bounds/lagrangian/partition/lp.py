@@ -1,4 +1,4 @@
-"""The LP relaxation of a set partition in HiGHS, over some of a pool's routes.
+"""The LP relaxation of a set partition, over some of a pool's routes.
 
 Nothing rests on the solver's tolerances: its duals only serve as multipliers, from which the bound
 is computed here.
@@ -7,17 +7,15 @@ is computed here.
 from collections.abc import Generator
 from dataclasses import dataclass
 
-import highspy
 import numpy as np
 
 from _minlatency.arrays import Bools, Floats, Ints
 from _minlatency.rounding import rounding_margin
 from mlp.bounds.lagrangian.partition.pool import Pool
+from mlp.core.lp import Program, Terms
 
 _SCALED_LATENCY = 1e6  # What HiGHS sees, so that its tolerances are near 10⁻¹³ of it.
 _PIVOTS_PER_SLICE = 150
-_CALL_WORK = 1e-3
-_PIVOT_WORK = 2.5e-9  # For each nonzero of the matrix.
 _PRICE_WORK = 0.6e-9  # For each route and multiplier.
 _ZERO = 1e-9
 
@@ -42,13 +40,9 @@ class PartitionLP:
         self.names = np.zeros(0, np.int64)  # Of the routes in the LP.
         self.share = np.zeros(0)  # Of each in its last solution.
         self._dual = np.zeros(self._first_cut)
-        self._highs = highs = highspy.Highs()
-        highs.setOptionValue("output_flag", False)
-        highs.setOptionValue("presolve", "off")
-        highs.setOptionValue("simplex_iteration_limit", _PIVOTS_PER_SLICE)
-        lower = np.concatenate([np.ones(stops), np.full(len(pool.fleet), -np.inf)])
-        upper = np.concatenate([np.ones(stops), pool.fleet])
-        highs.addRows(len(lower), lower, upper, *_sparse(np.zeros((len(lower), 0), bool)))
+        self._program = Program()
+        self._program.add_rows(stops, lower=1, upper=1)
+        self._program.add_rows(len(pool.fleet), upper=pool.fleet)
         self._add_columns(np.full(stops, latency), np.eye(stops, self._first_cut, dtype=bool))
 
     def add_routes(self, routes: Pool) -> None:
@@ -61,71 +55,51 @@ class PartitionLP:
         self.share = np.pad(self.share, (0, len(routes.name)))
 
     def _add_columns(self, cost: Floats, entries: Bools) -> None:
-        count, scaled = len(cost), cost / self._latency * _SCALED_LATENCY
-        self._highs.addCols(
-            count, scaled, np.zeros(count), np.full(count, np.inf), *_sparse(entries)
-        )
+        column, row = np.nonzero(entries)
+        scaled = cost / self._latency * _SCALED_LATENCY
+        self._program.add_columns(scaled, Terms(row, column, 1), upper=np.inf)
 
     def keep_routes(self, kept: Bools) -> None:
         """Delete the other columns."""
-        dropped = (np.flatnonzero(~kept) + self._stop_count).astype(np.int32)
-        self._highs.deleteCols(len(dropped), dropped)
+        self._program.delete_columns(np.flatnonzero(~kept) + self._stop_count)
         self.names, self.share = self.names[kept], self.share[kept]
 
     def add_cuts(self, triples: Ints, pool: Pool) -> None:
         """Add rows. `pool` must hold all the routes in the LP."""
-        entries = pool.only(pool.name.searchsorted(self.names)).in_cuts(triples)
-        entries = np.pad(entries, ((0, 0), (self._stop_count, 0)))
-        count = len(triples)
-        self._highs.addRows(count, np.full(count, -np.inf), np.ones(count), *_sparse(entries))
+        row, route = np.nonzero(pool.only(pool.name.searchsorted(self.names)).in_cuts(triples))
+        self._program.add_rows(len(triples), Terms(row, self._stop_count + route, 1), upper=1)
         self.triples = np.concatenate([self.triples, triples])
-        self._dual = np.pad(self._dual, (0, count))
+        self._dual = np.pad(self._dual, (0, len(triples)))
 
     def drop_idle_cuts(self) -> None:
         """Delete the cuts whose dual is 0."""
         idle = np.flatnonzero(self._dual[self._first_cut :] == 0)
-        self._highs.deleteRows(len(idle), (idle + self._first_cut).astype(np.int32))
+        self._program.delete_rows(idle + self._first_cut)
         self.triples = np.delete(self.triples, idle, axis=0)
         self._dual = np.delete(self._dual, idle + self._first_cut)
 
     def solve(self) -> Generator[float, None, None]:
         """Run the simplex method in slices. A failure leaves the last solution in place."""
-        highs = self._highs
-        for _ in range(highs.getNumRow()):  # Far more slices than a solve takes, unless it cycles.
-            highs.run()
-            yield (
-                _CALL_WORK
-                + _PIVOT_WORK * highs.getNumNz() * highs.getInfo().simplex_iteration_count
-            )
-            if highs.getModelStatus() != highspy.HighsModelStatus.kIterationLimit:
-                break
-        if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
-            solution = highs.getSolution()
-            share = np.array(solution.col_value[self._stop_count :])
+        if (yield from self._program.solve_in_slices(_PIVOTS_PER_SLICE)):
+            share = self._program.values[self._stop_count :]
             self.share = np.where(share > _ZERO, share, 0.0)
-            self._dual = np.array(solution.row_dual) / _SCALED_LATENCY * self._latency
+            self._dual = self._program.duals / _SCALED_LATENCY * self._latency
 
     def prices(self, pool: Pool) -> Generator[float, None, Prices]:
         """Price every route of `pool`, with the rows of stops and cuts moved into the objective."""
-        prizes, rents, tolls = np.split(self._dual, [self._stop_count, self._first_cut])
-        tolls = np.maximum(-tolls, 0.0)
+        prizes, fleet_duals, cut_duals = np.split(self._dual, [self._stop_count, self._first_cut])
+        cut_duals = np.maximum(-cut_duals, 0.0)
         priced = pool.cost.copy()
         for serves, prize in zip(pool.serves, prizes, strict=True):
             priced -= serves * prize
             yield _PRICE_WORK * len(priced)
-        for cut in np.flatnonzero(tolls):
-            priced += pool.in_cuts(self.triples[cut : cut + 1])[0] * tolls[cut]
+        for cut in np.flatnonzero(cut_duals):
+            priced += pool.in_cuts(self.triples[cut : cut + 1])[0] * cut_duals[cut]
             yield _PRICE_WORK * len(priced)
         cheapest = np.zeros(len(pool.fleet))
         np.minimum.at(cheapest, pool.kind, priced)
-        bound = prizes.sum() - tolls.sum() + (pool.fleet * cheapest).sum()
-        magnitude = self._latency + 2 * (np.abs(prizes).sum() + tolls.sum())
+        bound = prizes.sum() - cut_duals.sum() + (pool.fleet * cheapest).sum()
+        magnitude = self._latency + 2 * (np.abs(prizes).sum() + cut_duals.sum())
         bound -= rounding_margin(magnitude, 4 * len(self._dual))
-        reduced = (priced - rents[pool.kind]) / self._latency
+        reduced = (priced - fleet_duals[pool.kind]) / self._latency
         return Prices(float(bound), priced - cheapest[pool.kind], reduced)
-
-
-def _sparse(entries: Bools) -> tuple[int, Ints, Ints, Floats]:
-    """Compress the rows of a 0–1 table as HiGHS takes them."""
-    rows, columns = np.nonzero(entries)
-    return len(rows), rows.searchsorted(np.arange(len(entries))), columns, np.ones(len(rows))

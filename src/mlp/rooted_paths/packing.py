@@ -13,8 +13,8 @@ import numpy as np
 from _minlatency.arrays import Floats, Ints
 from iterpca import Engine
 from mlp.core.driver import Clock
-from mlp.orienteering.lp.cuts import NEGLIGIBLE
-from mlp.orienteering.lp.program import Program, Terms
+from mlp.core.lp import Program, Terms
+from mlp.rooted_paths.cuts import NEGLIGIBLE
 
 _TOLERANCE = 1e-7  # The solver's own: a smaller gain would offer it the same tree again.
 

@@ -7,9 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import mlp
-from mlp.orienteering.posing import pose
-from mlp.orienteering.shortcuts import cheapest_passes
-from mlp.orienteering.trees import Grove, Tree, TreeSearch, best_stretch, split, unfold
+from mlp.orienteering.shortcuts import best_stretch, cheapest_passes
+from mlp.regret.problem import RegretProblem
+from mlp.rooted_paths.model import build_model
+from mlp.rooted_paths.trees import Tree, TreeOracle, TreeSearch, unfold
 from tests.mlp.orienteering.reference import trips
 
 POINTS = st.lists(st.tuples(st.integers(0, 5), st.integers(0, 5)), min_size=1, max_size=9)
@@ -45,7 +46,8 @@ def test_shortcuts_keep_the_last_site_among_forbidden_legs():
 @given(POINTS, st.integers(1, 6))
 def test_split_makes_few_routes_of_small_regret(points, max_regret):
     distance, path = manhattan(points), np.arange(len(points))
-    routes = split(distance, path, max_regret)
+    problem = RegretProblem(distance, max_regret, 0.0, known_metric=True)
+    routes = [np.append(0, route) for route in problem.split(path[1:])]
     assert [site for route in routes for site in route[1:]] == path[1:].tolist()
     assert all(length_of(distance, r) - distance[0, r[-1]] <= max_regret for r in routes)
     regret = length_of(distance, path) - distance[0, -1]
@@ -54,22 +56,22 @@ def test_split_makes_few_routes_of_small_regret(points, max_regret):
 
 @given(trips(variants=("open", "cycle", "regret")))
 def test_best_stretch_is_the_best_of_all_stretches(trip):
-    question = pose(trip.instance(), **trip.options()).question
-    order, ends = list(range(1, question.size)), [] if trip.end is None else [0]
+    problem = build_model(trip.instance(), **trip.options()).problem
+    order, ends = list(range(1, problem.size)), [] if trip.end is None else [0]
     stretches = [order[i:j][::way] for j in range(len(order) + 1) for i in order for way in (1, -1)]
     stretches += [order[:j][::way] for j in range(len(order) + 1) for way in (1, -1)]
     routes = [np.array([0, *stretch, *ends]) for stretch in stretches]
-    best = max(question.collected(route) for route in routes if question.fits(route))
-    route = best_stretch(question, np.arange(question.size))
-    assert question.fits(route)
-    assert question.collected(route) == best
+    best = max(problem.collected(route) for route in routes if problem.fits(route))
+    route = best_stretch(problem, np.arange(problem.size))
+    assert problem.fits(route)
+    assert problem.collected(route) == best
 
 
 def test_the_mix_has_the_length_asked_for_and_earns_its_bound():
     instance = mlp.Instance.from_points(np.random.default_rng(0).random((40, 2)))
-    question = pose(instance, 2.0).question
-    search = TreeSearch(Grove(question.distance, question.reward, np.arange(question.size)), 7)
-    mix, bound = search.mix(2.0), search.reward_bound(question.loosened(2.0))
+    problem = build_model(instance, 2.0).problem
+    search = TreeSearch(TreeOracle(problem.distance, problem.reward, np.arange(problem.size)), 7)
+    mix, bound = search.mix(2.0), search.reward_bound(problem.loosened(2.0))
     assert all(7 in tree.sites for _, tree in mix)
     assert sum(share * tree.length for share, tree in mix) == pytest.approx(2.0)
     assert sum(share * tree.reward for share, tree in mix) >= bound * (1 - 1e-9)

@@ -1,6 +1,6 @@
-"""An orienteering question on arrays, and what a method answers.
+"""The problem of one route from a root, on arrays.
 
-A **site** is the start, the end or a stop; `posing.pose` numbers them. A **route** is an array of
+A **site** is the start, the end or a stop; `PathModel` numbers them. A **route** is an array of
 distinct sites, its start and its end included, except that a cycle ends with its first site
 again. Staying at home is ``[0]`` with a free end and ``[0, 0]`` on a cycle.
 """
@@ -12,13 +12,13 @@ from functools import cached_property
 import numpy as np
 
 from _minlatency.arrays import Bools, Floats, Ints
-from _minlatency.rounding import EXACT_FLOAT_LIMIT, OPTIMALITY_GAP, rounding_margin
+from _minlatency.rounding import EXACT_FLOAT_LIMIT, rounding_margin
 from mlp.networks.base import is_whole
-from mlp.orienteering.shortest import MOST_SITES_TO_CHECK, Ways, close, shortest_ways
+from mlp.rooted_paths.shortest import MOST_SITES_TO_CHECK, Ways, close, shortest_ways
 
 
 @dataclass(frozen=True, eq=False)
-class Question:
+class PathProblem:
     """Collect the most reward on a route that fits. No array is ever changed.
 
     Attributes
@@ -58,6 +58,11 @@ class Question:
     def size(self) -> int:
         """The number of sites."""
         return len(self.reward)
+
+    @cached_property
+    def ends(self) -> Ints:
+        """The start, and the end if that is another site."""
+        return np.unique([0, self.end or 0])
 
     @cached_property
     def budget(self) -> float:
@@ -109,20 +114,26 @@ class Question:
 
     @cached_property
     def in_reach(self) -> Bools:
-        """False for the sites that no route can visit. `posing.pose` has dropped those."""
+        """False for the sites that no route can visit. `model.build_model` has dropped those."""
         if not self.rooted:
             return np.ones(self.size, bool)
         detour = self.from_start + self.to_end
         return np.isfinite(detour) & (detour <= self.loosened(self.budget))
 
+    @cached_property
+    def inner_by_detour(self) -> Ints:
+        """The sites other than the ends, by the length of the shortest route through them."""
+        order: Ints = np.argsort(self.from_start + self.to_end, kind="stable")
+        return order[~np.isin(order, self.ends)]
+
     def shortest_route(self) -> Ints:
-        """Return the shortest route of all. It fits, or `posing.pose` would have refused."""
+        """Return the shortest route of all. It fits, or `model.build_model` would have refused."""
         if self.end is None:
             return np.zeros(1, np.int64)
         return self._ways_out.path(self.end) if self.end else np.zeros(2, np.int64)
 
-    def restricted(self, sites: Ints) -> "Question":
-        """Return the same question on `sites`, numbered anew. The start and the end stay first."""
+    def restricted(self, sites: Ints) -> "PathProblem":
+        """Return the same problem on `sites`, numbered anew. The start and the end stay first."""
         distance = self.distance[np.ix_(sites, sites)]
         return replace(self, distance=distance, reward=self.reward[sites], limit=self.limit[sites])
 
@@ -140,6 +151,11 @@ class Question:
         """Return a route's reward."""
         return float(self.reward[route[:-1] if self.end == 0 else route].sum())
 
+    def with_ends(self, inner_bound: float) -> float:
+        """Add the rewards of the ends to a bound on the reward between them."""
+        total = inner_bound + float(self.reward[0] + (self.reward[self.end] if self.end else 0))
+        return total + rounding_margin(total, 0)
+
     def loosened(self, length: float) -> float:
         """Raise a limit by a rounding error, so that a bound for it holds for all that fits."""
         return length + rounding_margin(max(length, self.budget), 2 * self.size)
@@ -152,63 +168,3 @@ class Question:
     def rounded(self, bound: float) -> float:
         """Round a bound on the reward down, if rewards are whole."""
         return float(np.floor(bound)) if self.whole_rewards else bound
-
-
-@dataclass(frozen=True, eq=False)
-class Outcome:
-    """What a method returns.
-
-    The result's `guarantee` is `ratio` if that is `proven`, or if ``upper_bound <= ratio × reward``
-    holds; else None. The caller checks that, and rounds the bound down for whole rewards.
-    """
-
-    route: Ints
-    upper_bound: float  # Rounding errors have already been added.
-    ratio: float | None = None  # The ratio that the method aims at.
-    proven: bool = False  # A theorem gives `ratio` on this run, whatever the bound says.
-    stop_reason: str = "finished"  # Or "time_limit" or "interrupted".
-
-
-class Incumbent:
-    """The best route and the least bound so far; both are valid whenever a method is stopped."""
-
-    def __init__(self, question: Question) -> None:
-        self.question = question
-        self._slack = 0.0 if question.whole_rewards else OPTIMALITY_GAP / 2
-        self.route = question.shortest_route()
-        if not question.rooted:
-            self.route = np.full(2, np.argmax(question.reward))
-        self.reward = question.collected(self.route)
-        self.upper_bound = math.inf
-        total = float(question.reward.sum())
-        self.certify(total + rounding_margin(total, question.size) * (not question.whole_rewards))
-
-    def offer(self, route: Ints) -> bool:
-        """Keep a copy of `route` if it fits and collects more, or as much on a shorter way."""
-        question = self.question
-        reward = question.collected(route)
-        if reward < self.reward or not question.fits(route):
-            return False
-        if reward == self.reward and question.length(route) >= question.length(self.route):
-            return False
-        self.route, self.reward = route.copy(), reward
-        return True
-
-    def certify(self, bound: float) -> None:
-        """Keep `bound` if it is less. The caller has already allowed for rounding errors."""
-        self.upper_bound = min(self.upper_bound, self.question.rounded(bound))
-
-    def settles(self, bound: float) -> bool:
-        """Tell whether nothing under `bound` is better than the route in hand."""
-        return self.question.rounded(bound) <= self.reward * (1 + self._slack)
-
-    @property
-    def solved(self) -> bool:
-        """Whether the bound proves the route optimal."""
-        return self.settles(self.upper_bound)
-
-    def outcome(
-        self, ratio: float | None, *, proven: bool = False, stop_reason: str = "finished"
-    ) -> Outcome:
-        """Return what has been found."""
-        return Outcome(self.route, self.upper_bound, ratio, proven, stop_reason)

@@ -6,6 +6,7 @@ Site 0 is the root and sites 1 … n are the stops. A route lists its stops, wit
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -15,14 +16,12 @@ from mlp.core.problem import Routes
 from mlp.errors import InputError, listing
 from mlp.model.dispatch import Dispatch
 from mlp.networks.base import is_whole
-from mlp.orienteering.posing import is_known_metric
-from mlp.orienteering.shortest import MOST_SITES_TO_CHECK, close
-from mlp.orienteering.trees import split
+from mlp.rooted_paths.shortest import MOST_SITES_TO_CHECK, close
 
 
 @dataclass(frozen=True, eq=False)
-class Rides:
-    """Serve every stop at most `limit` later than a direct ride would, with few routes."""
+class RegretProblem:
+    """Serve every stop at most `limit` later than a direct trip would, with few routes."""
 
     # In units of length, with half of a service time at each end of a leg. This changes no
     # regret, and keeps a symmetric metric one.
@@ -38,7 +37,7 @@ class Rides:
 
     @property
     def direct(self) -> Floats:
-        """The paper's D: the cost of the direct ride to each site."""
+        """The paper's D: the cost of the direct trip to each site."""
         return self.cost[0]  # type: ignore[no-any-return]
 
     @cached_property
@@ -68,7 +67,7 @@ class Rides:
                 twin[stop] = stop
         return twin
 
-    def without_twins(self) -> tuple["Rides", list[Ints]]:
+    def without_twins(self) -> tuple["RegretProblem", list[Ints]]:
         """Keep one stop of each set of twins; also return the stops that each site stands for.
 
         Off a metric all are kept, since each of them may open a short cut for a route of its own.
@@ -89,12 +88,23 @@ class Rides:
         return np.cumsum(self.regret[np.append(0, route[:-1]), route])
 
     def split(self, path: Ints) -> Routes:
-        """Start afresh from the root before each stop that would be late."""
-        return [route[1:] for route in split(self.cost, np.append(0, path), self.limit)]
+        """Start afresh from the root before each stop that would be late.
+
+        In a metric this makes at most max(1, ⌈the path's regret / limit⌉) routes.
+        """
+        routes: list[list[int]] = []
+        length = math.inf
+        for previous, stop in pairwise([0, *path.tolist()]):
+            length += self.cost[previous, stop]
+            if length > self.direct[stop] + self.limit:
+                routes.append([])
+                length = self.direct[stop]
+            routes[-1].append(stop)
+        return [np.array(route) for route in routes]
 
 
-def rides_of(dispatch: Dispatch, max_regret: float) -> Rides:
-    """Put the question on arrays. Stop i of the instance is site i + 1."""
+def regret_problem(dispatch: Dispatch, max_regret: float) -> RegretProblem:
+    """Put the problem on arrays. Stop i of the instance is site i + 1."""
     dispatch.check_reachable()
     problem = dispatch.problem()
     cost = problem.matrix
@@ -112,17 +122,17 @@ def rides_of(dispatch: Dispatch, max_regret: float) -> Rides:
     network = problem.network
     if dispatch.speed == 1 and network.whole and is_whole(problem.service):
         if 4 * (latest + longest) < EXACT_FLOAT_LIMIT:
-            return Rides(cost, float(math.floor(limit)), 0.0, is_known_metric(network))
+            return RegretProblem(cost, float(math.floor(limit)), 0.0, network.is_metric)
         if network.integer_typed:
             raise InputError(
-                f"a ride could be {latest + longest:.3g} long, past 2^51; use larger units"
+                f"a trip could be {latest + longest:.3g} long, past 2^51; use larger units"
             )
     slack = rounding_margin(latest, 2 * len(cost))
-    return Rides(cost, limit + slack, slack, is_known_metric(network))
+    return RegretProblem(cost, limit + slack, slack, network.is_metric)
 
 
 @dataclass
-class Fleet:
+class Incumbent:
     """The fewest routes and the best bound so far; both are valid whenever a method is stopped."""
 
     routes: Routes
@@ -138,8 +148,3 @@ class Fleet:
         """Keep a bound, rounded up, if it is better. The caller has allowed for rounding errors."""
         if bound > self.lower_bound:
             self.lower_bound, self.bound_name = math.ceil(bound), name
-
-    @property
-    def solved(self) -> bool:
-        """Whether the bound proves the routes optimal."""
-        return len(self.routes) <= self.lower_bound

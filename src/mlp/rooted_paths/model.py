@@ -1,23 +1,23 @@
-"""The step from an `Instance` to a `Question`, and from a route of sites back to labels."""
+"""The step from an `Instance` to a `PathProblem`, and from a route of sites back to labels."""
 
 import dataclasses
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from _minlatency.arrays import Bools, Floats, Ints, Numbers, as_floats
 from _minlatency.rounding import EXACT_FLOAT_LIMIT, lowered, rounding_margin
-from mlp.errors import InputError, NotApplicableError
+from mlp.errors import InputError, NotApplicableError, listing
 from mlp.instance import Instance
 from mlp.model.dispatch import Dispatch
 from mlp.networks.base import Network, is_whole
 from mlp.networks.graph import GraphNetwork
-from mlp.networks.points import EXACT, PointNetwork
-from mlp.orienteering.model import Question
-from mlp.orienteering.shortest import shortest_ways
+from mlp.rooted_paths.problem import PathProblem
+from mlp.rooted_paths.shortest import shortest_ways
 
 MAX_SITES = 6_000  # The methods hold about five tables of this side.
 _NO_STOP = -1
@@ -38,8 +38,8 @@ class Sites:
 
 
 @dataclass(frozen=True, eq=False)
-class Posed:
-    """A question as the user put it, in units of time. An end other than the start is site 1."""
+class PathModel:
+    """A `PathProblem` in labels and units of time. An end other than the start is site 1."""
 
     instance: Instance
     sites: Sites
@@ -66,8 +66,13 @@ class Posed:
         """Whether every route's length is an integer."""
         return self.instance._speed == 1 and self.network.whole and is_whole(self.sites.service)
 
+    @cached_property
+    def whole_rewards(self) -> bool:
+        """Whether every reward is an integer."""
+        return is_whole(self.sites.reward)
+
     def limit(self, direct: Floats) -> Floats:
-        """Return `Question.limit`, given each site's distance from the start."""
+        """Return `PathProblem.limit`, given each site's distance from the start."""
         speed = self.instance._speed
         if self.max_regret is None:
             allowed = np.full(len(direct), float(self.budget) * speed)
@@ -81,8 +86,8 @@ class Posed:
         return as_floats(allowed - (self.sites.service[self.end] * speed if self.end else 0))
 
     @cached_property
-    def question(self) -> Question:
-        """The question on arrays."""
+    def problem(self) -> PathProblem:
+        """The problem on arrays."""
         network, node = self.network, self.sites.node
         if len(node) > MAX_SITES:
             raise NotApplicableError(
@@ -101,7 +106,7 @@ class Posed:
             distance += heads if self.end is None else (heads[:, None] + heads) / 2
             np.fill_diagonal(distance, 0.0)
         free_regret = self.max_regret if self.end is None else None
-        return Question(
+        return PathProblem(
             distance=distance,
             reward=as_floats(self.sites.reward),
             end=self.end,
@@ -109,19 +114,19 @@ class Posed:
             max_regret=None if free_regret is None else free_regret * self.instance._speed,
             rooted=self.rooted,
             directed=not network.symmetric,
-            known_metric=is_known_metric(network),
+            known_metric=network.is_metric,
         )
 
-    def narrowed(self) -> "Posed":
+    def narrowed(self) -> "PathModel":
         """Refuse an end that is out of reach, and drop the other sites that are."""
-        question = self.question
+        problem = self.problem
         if self.end:
-            self.check_end(float(question.from_start[self.end]), question.budget)
-        if question.in_reach.all():
+            self.check_end(float(problem.from_start[self.end]), problem.budget)
+        if problem.in_reach.all():
             return self
-        kept = np.flatnonzero(question.in_reach)
+        kept = np.flatnonzero(problem.in_reach)
         narrower = dataclasses.replace(self, sites=self.sites.take(kept))
-        vars(narrower)["question"] = question.restricted(kept)
+        vars(narrower)["problem"] = problem.restricted(kept)
         return narrower
 
     def check_end(self, shortest: float, limit: float) -> None:
@@ -143,6 +148,31 @@ class Posed:
         pairs = zip(self.sites.stop[route].tolist(), self.sites.node[route].tolist(), strict=True)
         return [nodes[node] if stop == _NO_STOP else stops[stop] for stop, node in pairs]
 
+    def initial_route(self, initial: Any) -> Ints:
+        """Check a route in labels, or an earlier result's, and return its sites."""
+        if hasattr(initial, "route"):
+            initial = without_former_stops(initial.route, initial.instance, self.instance)
+        if isinstance(initial, str) or not isinstance(initial, Iterable):
+            raise InputError("initial must be an earlier result, or a route: a list of labels")
+        labels, known = list(initial), self.labels(np.arange(len(self.sites.node)))
+        site_of = {label: site for site, label in enumerate(known)}
+        if unknown := [x for x in labels if not isinstance(x, Hashable) or x not in site_of]:
+            raise InputError(f"initial: no stop in reach is called {listing(unknown)}")
+        route = np.array([site_of[label] for label in labels], np.int64)
+        start = route[0] if labels and not self.rooted else 0
+        if labels[:1] != [known[start]]:
+            raise InputError(f"initial: the route must begin with {known[start]!r}")
+        route[0] = start  # A stop may have the same label.
+        if self.end is not None:
+            end = self.end or start
+            if labels[1:][-1:] != [known[end]]:
+                raise InputError(f"initial: the route must end with {known[end]!r}")
+            route[-1] = end
+        visits = np.bincount(route[:-1] if self.end == 0 else route)
+        if repeated := self.labels(np.flatnonzero(visits > 1)):
+            raise InputError(f"initial: the route visits {listing(repeated)} more than once")
+        return route
+
     def time(self, tails: Ints, heads: Ints, served: Ints) -> float:
         """Price legs between nodes and services at sites; an exact int on integer input."""
         legs = self.network.legs(tails, heads).tolist()
@@ -156,14 +186,17 @@ class Posed:
         nodes = self.sites.node[route]
         return self.time(nodes[:-1], nodes[1:], np.unique(route))
 
-    def time_bound(self, bound: float) -> float:
-        """Turn a bound on the sum of the legs into one on the time, with the end's service."""
+    def in_time(self, length: float) -> float:
+        """Turn a length of `problem` into a time, with the end's service; whole ones round up."""
         service = self.sites.service[self.end].item() if self.end else 0
         if self.whole:
-            return max(0, math.ceil(bound)) + int(service)
-        return max(
-            0.0, lowered(float(bound / self.instance._speed + service), len(self.sites.node))
-        )
+            return math.ceil(length) + int(service)
+        return float(length / self.instance._speed + service)
+
+    def time_bound(self, bound: float) -> float:
+        """Like `in_time`, but rounding errors count against the result."""
+        time = self.in_time(max(bound, 0.0))
+        return time if self.whole else lowered(time, len(self.sites.node))
 
     def within_budget(self, length: float) -> float:
         """Report as the budget itself a float sum that passes it by a rounding error."""
@@ -174,53 +207,53 @@ class Posed:
     def reward(self, sites: Ints) -> float:
         """Return the reward of these sites, each counted once; an exact int on integer input."""
         rewards = self.sites.reward[np.unique(sites)].tolist()
-        return sum(map(int, rewards)) if is_whole(self.sites.reward) else math.fsum(rewards)
+        return sum(map(int, rewards)) if self.whole_rewards else math.fsum(rewards)
 
 
-def pose(
+def build_model(
     instance: Instance,
     budget: float = math.inf,
     *,
     end: Hashable = None,
     rooted: bool = True,
     max_regret: float | None = None,
-) -> Posed:
-    """Number the sites that a route can visit; `.question` then holds the arrays.
+) -> PathModel:
+    """Number the sites that a route can visit; `.problem` then holds the arrays.
 
     `end` is a label, or None for anywhere. The caller has checked `budget` and `max_regret`.
     """
-    return pose_roughly(instance, budget, end, rooted, max_regret).narrowed()
+    return rough_model(instance, budget, end, rooted, max_regret).narrowed()
 
 
-def pose_roughly(
+def rough_model(
     instance: Instance, budget: float, end: Hashable, rooted: bool, max_regret: float | None
-) -> Posed:
-    """Like `pose`, but build no table, and so keep some sites that are out of reach."""
+) -> PathModel:
+    """Like `build_model`, but build no table, and so keep some sites that are out of reach."""
     Dispatch(instance)  # Refuses what is not an instance.
     sites, end_site = _list_sites(instance, end) if rooted else (_list_stops(instance, budget), 0)
-    posed = Posed(instance, sites, end_site, budget, max_regret, rooted)
-    longest = min(budget, posed.network.horizon(len(sites.node)) + posed.service.sum())
-    if posed.whole and posed.network.integer_typed and 4 * longest >= EXACT_FLOAT_LIMIT:
+    model = PathModel(instance, sites, end_site, budget, max_regret, rooted)
+    longest = min(budget, model.network.horizon(len(sites.node)) + model.service.sum())
+    if model.whole and model.network.integer_typed and 4 * longest >= EXACT_FLOAT_LIMIT:
         raise InputError(f"a route could be {longest:.3g} long, past 2^51; use larger units")
-    if rooted and is_known_metric(posed.network):
-        posed = dataclasses.replace(posed, sites=sites.take(np.flatnonzero(_near(posed))))
-    return posed
+    if rooted and model.network.is_metric:
+        model = dataclasses.replace(model, sites=sites.take(np.flatnonzero(_near(model))))
+    return model
 
 
-def is_known_metric(network: Network) -> bool:
-    """Tell whether the triangle inequality holds by construction."""
-    unrounded = isinstance(network, PointNetwork) and network.rounding == EXACT
-    return unrounded or isinstance(network, GraphNetwork)
+def without_former_stops(route: list[Hashable], old: Instance, new: Instance) -> list[Hashable]:
+    """Fit an earlier result's route to an instance that has lost some of its stops."""
+    gone = set(old.stops) - set(new.stops) - {new.root}
+    return [label for label in route if label not in gone]
 
 
-def _near(posed: Posed) -> Bools:
+def _near(model: PathModel) -> Bools:
     """Tell which sites of a metric may be in reach, from two rows of the table."""
-    network, node, end = posed.network, posed.sites.node, posed.end
+    network, node, end = model.network, model.sites.node, model.end
     direct = network.table(node[:1], node)[0]
-    limit = float(posed.limit(direct).max())
+    limit = float(model.limit(direct).max())
     if end:
-        posed.check_end(float(direct[end]), limit)
-    detour = direct + posed.service
+        model.check_end(float(direct[end]), limit)
+    detour = direct + model.service
     if end is not None and network.symmetric:
         detour += network.table(node[end : end + 1], node)[0]
     near: Bools = np.isfinite(detour) & (detour <= limit + rounding_margin(limit, network.size))
@@ -238,12 +271,12 @@ def _root_and_stops(instance: Instance) -> Sites:
 
 
 def _list_stops(instance: Instance, budget: float) -> Sites:
-    """List the sites of an unrooted question, which allows all that a rooted one does.
+    """List the sites of an unrooted problem, which allows all that a rooted one does.
 
     So the root is one if it has a reward or, off a metric, may be a short cut.
     """
     sites, listed = _root_and_stops(instance), _own_site(instance, instance._stops.root)
-    short_cut = not listed and not is_known_metric(instance._area.network)
+    short_cut = not listed and not instance._area.network.is_metric
     usable = sites.service <= budget
     usable[0] = sites.reward[0] > 0 or short_cut or not usable[1:].any()
     return sites.take(np.flatnonzero(usable))

@@ -14,10 +14,10 @@ import numpy as np
 
 from _minlatency.arrays import Bools, Floats, Ints
 from mlp.core.driver import Clock
-from mlp.orienteering.lp.cuts import starved_sets
-from mlp.orienteering.lp.packing import pack
-from mlp.orienteering.lp.program import Program, Terms
-from mlp.orienteering.trees import Tree, unfold
+from mlp.core.lp import Program, Terms
+from mlp.rooted_paths.cuts import violated_cuts
+from mlp.rooted_paths.packing import pack
+from mlp.rooted_paths.trees import Tree, unfold
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +53,7 @@ def region_through(
     return Region(sites, np.where(usable, arcs, np.inf), node, ends_at_pivot)
 
 
-class Block:
+class Preflow:
     """One preflow's columns and rows in a program; its value is z(pivot).
 
     The objective is ``node_cost·z``. If `spanning`, z is fixed at 1 and c·x is added to that.
@@ -107,7 +107,7 @@ class Block:
     def add_cuts(self) -> int:
         """Add rows for the cuts that the last optimum violates, and count them."""
         visits = self.visits()
-        sets = starved_sets(self.flow(), visits)
+        sets = violated_cuts(self.flow(), visits)
         terms = [term for row, inside in enumerate(sets) for term in self._cut(row, inside, visits)]
         self.program.add_rows(len(sets), *terms, lower=0)
         return len(sets)
@@ -123,15 +123,17 @@ class Block:
         return Terms(row, self.z[members[members != busiest]], 1), Terms(row, within, -1)
 
 
-def share_visits(program: Program, blocks: Sequence[Block]) -> None:
-    """Let blocks of one value together visit each site, the pivot aside, by at most that value."""
-    sites = np.concatenate([block.region.sites[block.z != block.value] for block in blocks])
-    visits = np.concatenate([block.z[block.z != block.value] for block in blocks])
+def share_visits(program: Program, preflows: Sequence[Preflow]) -> None:
+    """Give the preflows one value, and let them visit each site but the pivot by at most that."""
+    sites = np.concatenate(
+        [preflow.region.sites[preflow.z != preflow.value] for preflow in preflows]
+    )
+    visits = np.concatenate([preflow.z[preflow.z != preflow.value] for preflow in preflows])
     distinct, row = np.unique(sites, return_inverse=True)
-    value = Terms(np.arange(len(distinct)), blocks[0].value, -1)
+    value = Terms(np.arange(len(distinct)), preflows[0].value, -1)
     program.add_rows(len(distinct), Terms(row, visits, 1), value, upper=0)
-    for block in blocks[1:]:
-        program.add_rows(1, Terms(0, [blocks[0].value, block.value], [1, -1]), lower=0, upper=0)
+    for preflow in preflows[1:]:
+        program.add_rows(1, Terms(0, [preflows[0].value, preflow.value], [1, -1]), lower=0, upper=0)
 
 
 class Lazy(Protocol):

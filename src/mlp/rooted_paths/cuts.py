@@ -25,7 +25,7 @@ class _Support(NamedTuple):
     queue: Ints
 
 
-def starved_sets(capacity: Floats, demand: Floats) -> Bools:
+def violated_cuts(capacity: Floats, demand: Floats) -> Bools:
     """Return, as distinct rows, a least cut round each node whose demand cannot flow to it."""
     size = len(capacity)
     used = capacity > NEGLIGIBLE
@@ -41,13 +41,13 @@ def starved_sets(capacity: Floats, demand: Floats) -> Bools:
         queue=np.empty(size, np.int64),
     )
     sets = np.zeros((size, size), bool)
-    _mark_starved(support, as_floats(demand), sets)
+    _mark_violated(support, as_floats(demand), sets)
     distinct = {row.tobytes(): row for row in sets[sets.any(axis=1)]}
     return np.array(list(distinct.values()), bool).reshape(-1, size)
 
 
 @borrowing_kernel
-def _mark_starved(support: _Support, demand: Floats, sets: Bools) -> None:
+def _mark_violated(support: _Support, demand: Floats, sets: Bools) -> None:
     for sink in range(1, len(demand)):
         for pair in range(len(support.tail)):
             support.residual[pair] = support.capacity[pair]

@@ -1,41 +1,41 @@
 """Shorten a tour without changing its sites: 2-opt and or-opt moves, from neighbour lists."""
 
 from _minlatency.jit import borrowing_kernel
-from mlp.orienteering.search.state import OUTSIDE, Field, Tour, reverse
+from mlp.rooted_paths.search.state import OUTSIDE, SearchGraph, Tour, reverse
 
 _LONGEST_SEGMENT = 3
 
 
 @borrowing_kernel
-def shorten(field: Field, tour: Tour) -> None:
+def shorten(graph: SearchGraph, tour: Tour) -> None:
     """Apply improving moves until no touched site has one."""
     while tour.height[0]:
         tour.height[0] -= 1
         site = tour.stack[tour.height[0]]
         tour.stacked[site] = False
-        if tour.place[site] != OUTSIDE:
-            _improve(field, tour, site)
+        if tour.position[site] != OUTSIDE:
+            _improve(graph, tour, site)
 
 
 @borrowing_kernel
-def _improve(field: Field, tour: Tour, site: int) -> None:
+def _improve(graph: SearchGraph, tour: Tour, site: int) -> None:
     """Apply the first improving move that swaps a leg at `site` for one to a nearer site."""
-    distance, route = field.distance, tour.route
-    here, leg_count = tour.place[site], tour.size[0] - 1
+    distance, route = graph.distance, tour.route
+    here, leg_count = tour.position[site], tour.size[0] - 1
     for behind in range(2):
         leg = here - behind
         if not 0 <= leg < leg_count:
             continue
         radius = distance[route[leg], route[leg + 1]]
-        for rank in range(field.near.shape[1]):
-            if field.near_distance[site, rank] >= radius:
+        for rank in range(graph.near.shape[1]):
+            if graph.near_distance[site, rank] >= radius:
                 break
-            there = tour.place[field.near[site, rank]]
+            there = tour.position[graph.near[site, rank]]
             if there == OUTSIDE:
                 continue
             if 0 <= there - behind < leg_count:
                 first, last = min(leg, there - behind) + 1, max(leg, there - behind)
-                if _two_opt(field, tour, first, last):
+                if _two_opt(graph, tour, first, last):
                     return
             for extra in range(_LONGEST_SEGMENT):  # The segment runs from `site`, away from `leg`.
                 first = here if behind else here - extra
@@ -57,43 +57,43 @@ def _improve(field: Field, tour: Tour, site: int) -> None:
                         + distance[route[way_out], route[target + 1]]
                         - distance[route[target], route[target + 1]]
                     )
-                    if cost >= saving - field.tolerance:
+                    if cost >= saving - graph.tolerance:
                         continue
-                    if turned and field.asymmetric:
-                        cost += _turning_cost(field, tour, first, last)
-                    if cost < saving - field.tolerance:
+                    if turned and graph.asymmetric:
+                        cost += _turning_cost(graph, tour, first, last)
+                    if cost < saving - graph.tolerance:
                         move_segment(tour, first, last, target, turned)
                         return
 
 
 @borrowing_kernel
-def _two_opt(field: Field, tour: Tour, first: int, last: int) -> bool:
-    """Reverse places `first` to `last` if that is shorter."""
-    distance, route = field.distance, tour.route
+def _two_opt(graph: SearchGraph, tour: Tour, first: int, last: int) -> bool:
+    """Reverse positions `first` to `last` if that is shorter."""
+    distance, route = graph.distance, tour.route
     before, after = route[first - 1], route[last + 1]
     old = distance[before, route[first]] + distance[route[last], after]
     gain = old - distance[before, route[last]] - distance[route[first], after]
-    if gain > field.tolerance and field.asymmetric:
-        gain -= _turning_cost(field, tour, first, last)
-    if gain <= field.tolerance:
+    if gain > graph.tolerance and graph.asymmetric:
+        gain -= _turning_cost(graph, tour, first, last)
+    if gain <= graph.tolerance:
         return False
     reverse(tour, first, last)
     return True
 
 
 @borrowing_kernel
-def _turning_cost(field: Field, tour: Tour, first: int, last: int) -> float:
-    """Return what the legs between places `first` and `last` gain in length when reversed."""
+def _turning_cost(graph: SearchGraph, tour: Tour, first: int, last: int) -> float:
+    """Return what the legs between positions `first` and `last` gain in length when reversed."""
     cost = 0.0
     for leg in range(first, last):
         tail, head = tour.route[leg], tour.route[leg + 1]
-        cost += field.distance[head, tail] - field.distance[tail, head]
+        cost += graph.distance[head, tail] - graph.distance[tail, head]
     return cost
 
 
 @borrowing_kernel
 def move_segment(tour: Tour, first: int, last: int, leg: int, turned: bool) -> None:
-    """Move places `first` to `last` into another leg, reversed if `turned`."""
+    """Move positions `first` to `last` into another leg, reversed if `turned`."""
     if not turned:
         reverse(tour, first, last)
     if leg > last:

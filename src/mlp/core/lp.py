@@ -1,6 +1,7 @@
-"""A linear program that grows between solves, and a bound on it that trusts no tolerance."""
+"""A linear program in HiGHS that changes between solves, and a bound that trusts no tolerance."""
 
 import math
+from collections.abc import Generator
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ _PRIMAL_SIMPLEX = 4  # HiGHS's code for it.
 _IDLE = 1e-6  # A column with a larger reduced cost is not in the basis.
 _WORK_PER_SOLVE = 3e-4
 _WORK_PER_ENTRY = 2e-9  # For each entry of the matrix, in each iteration.
+_WORK_PER_SLICE, _SLICE_WORK_PER_ENTRY = 1e-3, 2.5e-9  # The same two for `solve_in_slices`.
 _ENTRIES_PER_ROW = 50  # A row costs an iteration about as much as this many entries.
 
 
@@ -28,14 +30,15 @@ class Terms(NamedTuple):
 class Program:
     """Minimise cost·x within bounds on x and on the rows. Each solve starts from the last basis.
 
-    Pass `primal` if it grows by columns: the last solution then stays feasible.
+    Pass `primal` if it grows by columns: the last solution then stays feasible. Only a
+    `certified` program has a `lower_bound`, and it cannot shrink.
     """
 
-    def __init__(self, *, primal: bool = False) -> None:
+    def __init__(self, *, primal: bool = False, certified: bool = False) -> None:
         import highspy
 
         self._highs = highspy.Highs()
-        self._optimal = highspy.HighsModelStatus.kOptimal
+        self._statuses, self._certified = highspy.HighsModelStatus, certified
         self._highs.setOptionValue("output_flag", False)
         self._highs.setOptionValue("presolve", "off")  # An interrupted solve then keeps its duals.
         if primal:
@@ -58,11 +61,12 @@ class Program:
     ) -> Ints:
         """Add a column for each cost and return their indices. `terms` count them from 0."""
         new = as_floats(np.broadcast_arrays(cost, lower, upper))
-        first, count = self._columns.shape[1], new.shape[1]
+        first, count = self._highs.getNumCol(), new.shape[1]
         row, column, value = _joined(terms)
         self._highs.addCols(count, *new, len(value), *_compressed(column, row, value, count))
-        self._columns = np.hstack([self._columns, new])
-        self._entries.append((row, first + column, value))
+        if self._certified:
+            self._columns = np.hstack([self._columns, new])
+            self._entries.append((row, first + column, value))
         return np.arange(first, first + count)
 
     def add_rows(
@@ -74,11 +78,12 @@ class Program:
     ) -> Ints:
         """Add `count` rows and return their indices. `terms` count them from 0."""
         new = as_floats([np.broadcast_to(lower, count), np.broadcast_to(upper, count)])
-        first = self._rows.shape[1]
+        first = self._highs.getNumRow()
         row, column, value = _joined(terms)
         self._highs.addRows(count, *new, len(value), *_compressed(row, column, value, count))
-        self._rows = np.hstack([self._rows, new])
-        self._entries.append((first + row, column, value))
+        if self._certified:
+            self._rows = np.hstack([self._rows, new])
+            self._entries.append((first + row, column, value))
         return np.arange(first, first + count)
 
     def drop_idle_columns(self, most: int) -> Ints:
@@ -86,18 +91,18 @@ class Program:
         reduced = np.array(self._highs.getSolution().col_dual)
         dropped = np.sort(np.argsort(reduced, kind="stable")[most:])
         dropped = dropped[reduced[dropped] > _IDLE]
-        self._highs.deleteCols(len(dropped), dropped)
-        kept = np.ones(len(reduced), bool)
-        kept[dropped] = False
-        row, column, value = self._matrix()
-        stays = kept[column]
-        self._entries = [(row[stays], (np.cumsum(kept) - 1)[column[stays]], value[stays])]
-        self._columns, self.values = self._columns[:, kept], self.values[kept]
+        self.delete_columns(dropped)
         return dropped
 
-    def _matrix(self) -> tuple[Ints, Ints, Floats]:
-        row, column, value = (np.concatenate(part) for part in zip(*self._entries, strict=True))
-        return row, column, value
+    def delete_columns(self, columns: Ints) -> None:
+        """Delete columns, given in rising order. `values` are stale until the next solve."""
+        assert not self._certified
+        self._highs.deleteCols(len(columns), columns.astype(np.int32))
+
+    def delete_rows(self, rows: Ints) -> None:
+        """Delete rows, given in rising order. `duals` are stale until the next solve."""
+        assert not self._certified
+        self._highs.deleteRows(len(rows), rows.astype(np.int32))
 
     def solve(self, clock: Clock) -> bool:
         """Tell whether an optimum was reached in time; `values` change only if it was."""
@@ -109,10 +114,26 @@ class Program:
         entries = highs.getNumNz() + _ENTRIES_PER_ROW * highs.getNumRow()
         iterations = highs.getInfo().simplex_iteration_count
         self.work += _WORK_PER_SOLVE + _WORK_PER_ENTRY * entries * (iterations + 10)
+        return self._read_solution()
+
+    def solve_in_slices(self, pivots: int) -> Generator[float, None, bool]:
+        """Like `solve`, but yield the work after each run of this many simplex iterations."""
+        highs = self._highs
+        highs.setOptionValue("simplex_iteration_limit", pivots)
+        for _ in range(highs.getNumRow()):  # Far more slices than a solve takes, unless it cycles.
+            highs.run()
+            iterations = highs.getInfo().simplex_iteration_count
+            yield _WORK_PER_SLICE + _SLICE_WORK_PER_ENTRY * highs.getNumNz() * iterations
+            if highs.getModelStatus() != self._statuses.kIterationLimit:
+                break
+        return self._read_solution()
+
+    def _read_solution(self) -> bool:
+        highs = self._highs
         solution = highs.getSolution()
         if solution.dual_valid:
             self.duals = np.nan_to_num(solution.row_dual)
-        if highs.getModelStatus() != self._optimal:
+        if highs.getModelStatus() != self._statuses.kOptimal:
             return False
         self.values = np.array(solution.col_value)
         self.objective = highs.getObjectiveValue()
@@ -128,7 +149,7 @@ class Program:
         side = np.where(duals > 0, self._rows[0], self._rows[1])
         duals[np.isinf(side)] = 0
         side[duals == 0] = 0
-        row, column, value = self._matrix()
+        row, column, value = (np.concatenate(part) for part in zip(*self._entries, strict=True))
         charges = duals[row] * value
         reduced = cost - np.bincount(column, charges, len(cost))
         bound = (duals * side).sum() + np.minimum(reduced * least, reduced * most).sum()
