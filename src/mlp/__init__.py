@@ -4,9 +4,8 @@ Public means listed in `__all__` here, or in that of `mlp.theory`, `mlp.orientee
 `mlp.regret`. Each name is imported when it is first used, so ``import mlp`` is instant.
 """
 
-from typing import TYPE_CHECKING
-
-from _minlatency.lazy import lazy_getattr
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from mlp import orienteering, regret, theory
@@ -55,7 +54,7 @@ __all__ = [
     "theory",
 ]
 
-_NAMES_BY_MODULE: dict[str, list[str]] = {
+_NAMES_BY_MODULE = {
     "mlp.approximations": ["archer_blasiak", "post_swamy"],
     "mlp.batch": ["SweepError", "solve_many"],
     "mlp.comparison": ["Comparison", "compare"],
@@ -66,19 +65,24 @@ _NAMES_BY_MODULE: dict[str, list[str]] = {
     "mlp.io.instances.reading": ["read"],
     "mlp.io.solutions.files": ["read_solution"],
     "mlp.methods.run": ["Progress"],
-    "mlp.orienteering": [],
-    "mlp.regret": [],
     "mlp.show.plot": ["plot_rho", "plot_service"],
     "mlp.solution": ["Solution"],
     "mlp.solver": ["latency", "solve"],
-    "mlp.theory": [],
     "mlp.vehicle": ["Vehicle"],
 }
 
 __version__ = "0.1.0"
 
 if not TYPE_CHECKING:  # Type checkers see the imports above, and so still catch a wrong name.
-    __getattr__ = lazy_getattr(__name__, _NAMES_BY_MODULE)
+
+    def __getattr__(name: str) -> Any:
+        if name in ("orienteering", "regret", "theory"):
+            return import_module(f"mlp.{name}")
+        for module, names in _NAMES_BY_MODULE.items():
+            if name in names:
+                globals()[name] = getattr(import_module(module), name)
+                return globals()[name]
+        raise AttributeError(f"module 'mlp' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

@@ -15,7 +15,7 @@ import numpy as np
 
 from _minlatency.arrays import Floats, Ints
 from _minlatency.jit import borrowing_kernel
-from mlp.networks.dijkstra import Adjacency, new_workspace
+from mlp.networks.dijkstra import Adjacency
 from mlp.networks.heap import Heap, heap_drop_least, heap_push
 
 NONE = -1
@@ -88,7 +88,7 @@ def new_state(
     labels = Labels(time, reward, memory, parent, np.arange(size) * room, room)
     time[0] = reward[0] = memory[0] = 0
     labels.end[0] = 1
-    heap = new_workspace(arcs).heap
+    heap = Heap(np.zeros(len(arcs.head) + 1), np.empty(len(arcs.head) + 1, np.int64))
     cursor, counts = np.full(len(arcs.head), NONE), np.zeros(3, np.int64)
     state = State(arcs, deadline, neighbours, prize, labels, fronts, heap, cursor, counts)
     _wake_arcs(state, 0, 0)

@@ -70,7 +70,7 @@ def solve(
     problem = regret_problem(dispatch, max_regret)
     given = [] if initial is None else _initial_routes(problem, instance, initial)
     problem, members = problem.without_twins()
-    site_of = {int(twins[0]): site for site, twins in enumerate(members)}
+    site_of = {int(twins[0]): site for site, twins in enumerate(members)}  # One stands for all.
     kept = [[site_of[stop] for stop in route.tolist() if stop in site_of] for route in given]
     best = first_incumbent(problem, [np.array(route) for route in kept if route])
     run.figures = lambda: CostProgress(len(best.routes), best.lower_bound, run.clock.elapsed)

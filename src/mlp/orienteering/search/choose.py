@@ -33,24 +33,24 @@ def new_pool(size: int) -> Pool:
 def fill(graph: SearchGraph, tour: Tour, pool: Pool, random: RandomState, noise: float) -> int:
     """Insert unpinned sites by falling reward per detour while any fits; return how many."""
     distance, slack = graph.distance, graph.budget - measure(graph, tour)
-    waiting = gathered = _gather(graph, tour, pool, random, noise)
+    pooled = gathered = _gather(graph, tour, pool, random, noise)
     while True:
         chosen, best_appeal, best_detour = -1, 0.0, 1.0
-        for entry in range(waiting):
+        for entry in range(pooled):
             if pool.detour[entry] <= slack:
                 cost = max(pool.detour[entry], 0.0) + graph.tolerance
                 if pool.appeal[entry] * best_detour > best_appeal * cost:
                     chosen, best_appeal, best_detour = entry, pool.appeal[entry], cost
         if chosen < 0:
-            return gathered - waiting
+            return gathered - pooled
         site, tail = pool.site[chosen], pool.tail[chosen]
         head = tour.route[tour.position[tail] + 1]
         slack -= pool.detour[chosen]
         insert(tour, site, tour.position[tail])
-        waiting -= 1
-        pool.site[chosen], pool.appeal[chosen] = pool.site[waiting], pool.appeal[waiting]
-        pool.detour[chosen], pool.tail[chosen] = pool.detour[waiting], pool.tail[waiting]
-        for entry in range(waiting):
+        pooled -= 1
+        pool.site[chosen], pool.appeal[chosen] = pool.site[pooled], pool.appeal[pooled]
+        pool.detour[chosen], pool.tail[chosen] = pool.detour[pooled], pool.tail[pooled]
+        for entry in range(pooled):
             earlier = detour(distance, tail, pool.site[entry], site)
             later = detour(distance, site, pool.site[entry], head)
             if min(earlier, later) < pool.detour[entry] or pool.tail[entry] == tail:
@@ -62,7 +62,7 @@ def fill(graph: SearchGraph, tour: Tour, pool: Pool, random: RandomState, noise:
 def _gather(graph: SearchGraph, tour: Tour, pool: Pool, random: RandomState, noise: float) -> int:
     """Put each free site in the pool, with its best leg near it or at the gap; count them."""
     distance, route, leg_count = graph.distance, tour.route, tour.size[0] - 1
-    gap, waiting = tour.gap[0], 0
+    gap, pooled = tour.gap[0], 0
     beyond_gap = route[tour.position[gap] + 1]
     for site in range(len(graph.reward)):
         if tour.position[site] != OUTSIDE or tour.pinned[site]:
@@ -79,10 +79,10 @@ def _gather(graph: SearchGraph, tour: Tour, pool: Pool, random: RandomState, noi
             tried += 1
             if tried == _NEIGHBOURS_TRIED:
                 break
-        pool.site[waiting], pool.detour[waiting], pool.tail[waiting] = site, least, tail
-        pool.appeal[waiting] = graph.reward[site] * (1 + noise * draw_uniform(random))
-        waiting += 1
-    return waiting
+        pool.site[pooled], pool.detour[pooled], pool.tail[pooled] = site, least, tail
+        pool.appeal[pooled] = graph.reward[site] * (1 + noise * draw_uniform(random))
+        pooled += 1
+    return pooled
 
 
 @borrowing_kernel
