@@ -9,6 +9,7 @@ import numpy.typing as npt
 
 from _minlatency.arrays import Floats, Ints, as_floats
 from _minlatency.jit import borrowing_kernel
+from _minlatency.stored.forms import Form, Stored
 from iterpca.growing import INFINITY_BITS, OUT_OF_ROOM, grow
 from iterpca.state import allocate
 from iterpca.tracing import trace
@@ -19,7 +20,7 @@ _CACHE_LINE = 8
 
 
 @dataclass(frozen=True, eq=False)
-class Arborescence:
+class Arborescence(Stored, public_in="iterpca"):
     """A tree out of the root, with ``objective <= dual``.
 
     Attributes
@@ -52,7 +53,7 @@ def _relative_error(size: int) -> float:
     return 8 * (size + 1) * sys.float_info.epsilon
 
 
-class Engine:
+class Engine(Stored, public_in="iterpca"):
     """IterPCA prepared for many penalties. It reuses its arrays, so it serves one thread.
 
     `cost[u, v]` is the cost of the arc u → v, or inf where there is none. A symmetric float64
@@ -71,6 +72,9 @@ class Engine:
             raise ValueError(f"root {root!r} is not one of the nodes 0 to {len(arcs) - 1}")
         self._root = operator.index(root)
         self._state = allocate(_by_head(arcs), absorption_room=4 * len(arcs))
+
+    def _form(self) -> Form:
+        return {"cost": self._state.rows.entering.T, "root": self._root}
 
     def solve(self, penalty: npt.ArrayLike, size: int | None = None) -> Arborescence:
         """Run on the first `size` nodes (default: all), with one penalty for each or for all."""

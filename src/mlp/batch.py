@@ -24,6 +24,8 @@ class SweepError(InputError):
         The exception of each instance that failed, by its position.
     """
 
+    __module__ = "mlp"
+
     def __init__(self, solutions: list[Solution | None], errors: dict[int, BaseException]) -> None:
         super().__init__(solutions, errors)
         self.solutions, self.errors = solutions, errors

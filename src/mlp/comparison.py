@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from _minlatency.stored.forms import Stored
 from mlp.errors import InputError, NotApplicableError, check_choice
 from mlp.instance import Instance
 from mlp.methods import catalogue
@@ -24,7 +25,7 @@ _QUICK_PROOF_WORK = 5.0
 
 
 @dataclass(frozen=True, repr=False)
-class Comparison:
+class Comparison(Stored, public_in="mlp"):
     """The solution of each method that applied, and why each other was skipped."""
 
     solutions: dict[str, Solution]

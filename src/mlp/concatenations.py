@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from _minlatency.stored.forms import Form, Stored
 from mlp.approx.concatenation_graph import ConcatenationGraph
 from mlp.errors import InputError
 from mlp.model.numbers import to_number
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
     import networkx as nx
 
 
-class Concatenation:
+class Concatenation(Stored, public_in="mlp"):
     """The shortest path through a concatenation graph.
 
     Attributes
@@ -27,6 +28,7 @@ class Concatenation:
     """
 
     def __init__(self, points: list[tuple[float, float]], a: float) -> None:
+        self._points, self._a = points, a
         self._coverages = [covered for covered, _ in points]
         self._graph = ConcatenationGraph(points, a)
         visited = self._graph.shortest_path()
@@ -42,6 +44,9 @@ class Concatenation:
         for (i, source), (j, target) in combinations(enumerate(self._coverages), 2):
             graph.add_edge(source, target, weight=self._graph.hop_cost(i, j))
         return graph
+
+    def _form(self) -> Form:
+        return {"points": self._points, "a": self._a}
 
     def __repr__(self) -> str:
         return f"<Concatenation: path {self.path}, cost {self.cost:.10g}>"

@@ -1,6 +1,7 @@
 """The lower envelope of prize-collecting strolls or trees, in the user's labels."""
 
 from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
@@ -8,9 +9,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from _minlatency.arrays import Ints
+from _minlatency.stored.forms import Form, Stored, shared
+from mlp.approx.exact_oracles import TreeOracle, TreewidthOracle
 from mlp.approx.iterpca_oracle import IterPcaOracle
 from mlp.approx.oracle import Oracle, one_vehicle_bound
-from mlp.approx.penalty_search import PenaltySearch, Probe
+from mlp.approx.penalty_search import Line, PenaltySearch, Probe
 from mlp.approx.user_oracle import UserOracle
 from mlp.core.problem import Problem
 from mlp.errors import InputError, NotApplicableError
@@ -18,17 +21,53 @@ from mlp.instance import Instance
 from mlp.methods.oracles import exact_program, tree_program, treewidth_plan
 from mlp.model.answers import Answers
 from mlp.model.dispatch import Dispatch
-from mlp.model.labels import Labels
 from mlp.model.numbers import to_number
 from mlp.networks.graph import GraphNetwork
+from treedp.decomposition import portable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _AUTO_WORK = 10.0  # Oracle "auto" takes the treewidth program if it is estimated at no more.
+_NAMES = {
+    TreeOracle: "tree",
+    TreewidthOracle: "treewidth",
+    IterPcaOracle: "iterpca",
+    UserOracle: "user",
+}
 
 
-class Corner:
+@dataclass(eq=False)
+class _Source:
+    """The oracle behind some corners. A pickle holds only what it takes to make it again."""
+
+    instance: Instance
+    name: str  # "tree", "treewidth", "iterpca" or "user".
+    kind: str
+    beta: float
+    decomposition: Any = None
+
+    @classmethod
+    def of(cls, dispatch: Dispatch, oracle: Oracle, decomposition: Any = None) -> "_Source":
+        """Describe an oracle that is at hand."""
+        given = None if decomposition is None else portable(decomposition, dispatch.instance.nodes)
+        source = cls(dispatch.instance, _NAMES[type(oracle)], oracle.kind, oracle.beta, given)
+        source.oracle = oracle
+        return source
+
+    @cached_property
+    def form(self) -> Form:
+        return {name: value for name, value in vars(self).items() if name != "oracle"}
+
+    @cached_property
+    def oracle(self) -> Oracle:
+        dispatch = Dispatch(self.instance)
+        if self.name == "user":  # Its probes hold all its answers.
+            return UserOracle(dispatch.problem(), None, self.kind, self.beta)
+        return _named_oracle(dispatch, dispatch.problem(), self.name, self.kind, self.decomposition)
+
+
+class Corner(Stored, public_in="mlp"):
     """A stroll or tree on the envelope.
 
     Attributes
@@ -40,29 +79,38 @@ class Corner:
         and half of that to a tree.
     """
 
-    def __init__(self, oracle: Oracle, probe: Probe, labels: Labels) -> None:
-        self._oracle, self._probe, self._labels = oracle, probe, labels
+    def __init__(self, source: _Source, probe: Probe) -> None:
+        self._source, self._probe = source, probe
         self.covered, self.length = probe.covered, probe.length
 
     @cached_property
     def walk(self) -> list[Hashable]:
         """A stroll's nodes, from the root."""
-        if self._oracle.kind != "stroll":
+        if self._source.kind != "stroll":
             raise AttributeError("a tree has edges, not a walk")
-        nodes = self._oracle.node[self._oracle.shape(self._probe)]
+        oracle, labels = self._source.oracle, self._source.instance._area.labels
+        nodes = oracle.node[oracle.shape(self._probe)]
         moves = [node for node, _ in groupby(nodes[nodes >= 0].tolist())]
-        return self._labels.take(np.array(moves))
+        return labels.take(np.array(moves))
 
     @cached_property
     def edges(self) -> list[tuple[Hashable, Hashable]]:
         """A tree's edges, as (parent, child). Hidden branch points merge into their parents."""
-        if self._oracle.kind != "tree":
+        if self._source.kind != "tree":
             raise AttributeError("a stroll has a walk, not edges")
-        node, edges = self._oracle.node.copy(), self._oracle.shape(self._probe)
+        oracle, labels = self._source.oracle, self._source.instance._area.labels
+        node, edges = oracle.node.copy(), oracle.shape(self._probe)
         for parent, child in edges[node[edges[:, 1]] < 0].tolist():
             node[child] = node[parent]
-        pairs = _first_into_each_node(node[edges], int(node[self._oracle.spot[0]]))
-        return [(self._labels[parent], self._labels[child]) for parent, child in pairs]
+        pairs = _first_into_each_node(node[edges], int(node[oracle.spot[0]]))
+        return [(labels[parent], labels[child]) for parent, child in pairs]
+
+    def _form(self) -> Form:
+        probe = {name: value for name, value in vars(self._probe).items() if name != "parts"}
+        return {"source": self._source.form, **probe}
+
+    def _restore(self, source: Form, **probe: Any) -> None:
+        Corner.__init__(self, shared(source, _Source), Probe(**probe))
 
     def __repr__(self) -> str:
         return f"<Corner: covered {self.covered:.10g}, length {self.length:.10g}>"
@@ -83,7 +131,7 @@ def _first_into_each_node(edges: Ints, root: int) -> list[tuple[int, int]]:
     return kept
 
 
-class Envelope:
+class Envelope(Stored, public_in="mlp"):
     """The lower convex hull of (weight covered, length), and the bound that it certifies.
 
     Attributes
@@ -98,12 +146,24 @@ class Envelope:
         On the latency of one vehicle from the root.
     """
 
-    def __init__(self, dispatch: Dispatch, oracle: Oracle, search: PenaltySearch) -> None:
-        self._instance, self._oracle, self._search = dispatch.instance, oracle, search
-        self.kind = oracle.kind
-        self.corners = [Corner(oracle, probe, dispatch.area.labels) for probe in search.corners]
-        self.points = [(corner.covered, corner.length) for corner in self.corners]
-        self.lower_bound = dispatch.bound(one_vehicle_bound(oracle.problem, search))
+    def __init__(
+        self,
+        instance: Instance,
+        corners: list[Corner],
+        lower_bound: float,
+        lines: list[Line],
+        total_weight: float,
+    ) -> None:
+        self._instance, self._source = instance, corners[0]._source
+        self.kind, self.corners, self.lower_bound = self._source.kind, corners, lower_bound
+        self.points = [(corner.covered, corner.length) for corner in corners]
+        probes = [corner._probe for corner in corners]
+        self._search = PenaltySearch.finished(probes, lines, total_weight, self._source.beta)
+
+    def _form(self) -> Form:
+        found = {"corners": self.corners, "lower_bound": self.lower_bound}
+        search = {"lines": self._search.lines, "total_weight": self._search.total_weight}
+        return {"instance": self._instance, **found, **search}
 
     def plot(self, a: float | None = None, ax: "Axes | None" = None) -> "Axes":
         """Draw the envelope with the concatenation chosen for `a`. Needs the extra ``plot``."""
@@ -167,7 +227,10 @@ def envelope(
     search = chosen.search()
     for _ in search.refine(chosen.default_tolerance() if tolerance is None else tolerance):
         pass
-    return Envelope(dispatch, chosen, search)
+    source = _Source.of(dispatch, chosen, decomposition)
+    corners = [Corner(source, probe) for probe in search.corners]
+    lower_bound = dispatch.bound(one_vehicle_bound(problem, search))
+    return Envelope(instance, corners, lower_bound, search.lines, search.total_weight)
 
 
 def _named_oracle(
@@ -212,5 +275,5 @@ def bsearch(instance: Instance, coverage: float) -> list[tuple[float, Corner]]:
     search = oracle.search()
     for _ in search.refine(coverages=(coverage, coverage)):
         pass
-    mix = search.mix_at_coverage(coverage)
-    return [(share, Corner(oracle, probe, dispatch.area.labels)) for share, probe in mix]
+    source = _Source.of(dispatch, oracle)
+    return [(share, Corner(source, probe)) for share, probe in search.mix_at_coverage(coverage)]

@@ -6,9 +6,18 @@ from collections.abc import Collection, Sequence
 class InputError(ValueError):
     """The input is invalid, infeasible or past a stated limit. The message names the cause."""
 
+    __module__ = "mlp"
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """Pickle a private kind of error as this public one."""
+        private = type(self).__module__.startswith("mlp.")
+        return InputError if private else type(self), self.args, vars(self)
+
 
 class InputWarning(UserWarning):
     """The input holds something that the model ignores, such as capacities."""
+
+    __module__ = "mlp"
 
 
 class NotApplicableError(InputError):

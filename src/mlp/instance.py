@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Iterable
 from typing import Any, TypedDict, Unpack, cast
 
+from _minlatency.stored.forms import Form, Stored, shared
 from mlp.errors import InputError
 from mlp.model import conversion, frames
 from mlp.model.area import ServiceArea
@@ -26,7 +27,7 @@ class StopOptions(StopValues, total=False):
     unreachable: str
 
 
-class Instance:
+class Instance(Stored, public_in="mlp"):
     """A network, a root and the stops to serve, checked once. Make one with a `from_…` method.
 
     Parameters
@@ -181,6 +182,13 @@ class Instance:
     def nodes(self) -> list[Hashable]:
         """The labels of all nodes, in the order that a sequence of values must follow."""
         return self._area.labels.to_list()
+
+    def _form(self) -> Form:
+        return {"area": self._area.form, "speed": self._speed, **self._request.form()}
+
+    def _restore(self, area: Form, speed: float, **request: Any) -> None:
+        restored = shared(area, ServiceArea.from_form)
+        Instance.__init__(self, restored, Request.from_form(**request), speed)
 
     def __repr__(self) -> str:
         nodes, stops = len(self._area.labels), len(self._stops.node)

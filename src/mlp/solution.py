@@ -7,6 +7,7 @@ from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 from _minlatency.arrays import Ints
+from _minlatency.stored.forms import Form
 from mlp.core.pricing import Schedule
 from mlp.core.problem import Routes
 from mlp.instance import Instance
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Solution(BaseResult):
+class Solution(BaseResult, public_in="mlp"):
     """Routes with a certificate of their quality.
 
     Attributes
@@ -116,6 +117,24 @@ class Solution(BaseResult):
 
     def _with(self, **fields: Any) -> "Solution":
         return replace(self, **fields)
+
+    def _form(self) -> Form:
+        """The times are kept: to price again could take long, or round in another way."""
+        claims = {name: value for name, value in super()._form().items() if name[0] != "_"}
+        problem = {"instance": self.instance, "fleet": self._dispatch.fleet, "closed": self.closed}
+        return {**problem, "sites": self._sites, "schedule": vars(self._schedule), **claims}
+
+    def _restore(
+        self,
+        instance: Instance,
+        fleet: Any,
+        closed: bool,
+        sites: Routes,
+        schedule: Form,
+        **claims: Any,
+    ) -> None:
+        dispatch = Dispatch(instance, fleet, closed)
+        Solution.__init__(self, dispatch, sites, Schedule(**schedule), **claims)
 
     def _paths(self) -> list[Ints]:
         return [self._dispatch.route_nodes(*numbered) for numbered in enumerate(self._sites)]

@@ -4,6 +4,7 @@ from collections.abc import Hashable, Iterable, Mapping, Set
 from dataclasses import KW_ONLY, dataclass
 from typing import TypeAlias
 
+from _minlatency.stored.forms import Stored
 from mlp.core.features import VEHICLE_VALUES
 from mlp.core.sizes import MAX_VEHICLES
 from mlp.errors import InputError
@@ -11,7 +12,7 @@ from mlp.model.numbers import to_count, to_number
 
 
 @dataclass(frozen=True)
-class Vehicle:
+class Vehicle(Stored, public_in="mlp"):
     """A vehicle that can leave the node `start` (None: the root) at time `available`."""
 
     start: Hashable = None

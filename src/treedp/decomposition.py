@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 
 from _minlatency.arrays import Ints
+from _minlatency.stored.forms import Stored
 from treedp.pace import FilePath, Link, in_vertex_order, read_td, write_td
 
 
 @dataclass(frozen=True, repr=False)
-class Decomposition:
+class Decomposition(Stored, public_in="treedp"):
     """A tree of bags of nodes.
 
     Each node and each edge lies in some bag, and the bags that hold a node are connected.
@@ -119,6 +120,14 @@ def numbered(decomposition: object, labels: Sequence[Hashable]) -> NumberedDecom
     if -1 in top:
         raise ValueError(f"node {labels[top.index(-1)]!r} is in no bag of the decomposition")
     return NumberedDecomposition(labels, list(ordered.values()), top)
+
+
+def portable(decomposition: object, labels: Sequence[Hashable]) -> object:
+    """Turn a user's file or networkx tree into a `Decomposition`, which a pickle may hold."""
+    if decomposition is None or isinstance(decomposition, NumberedDecomposition):
+        return decomposition
+    bags, links = _bags_and_links(decomposition, labels)
+    return Decomposition(tuple(map(frozenset, bags)), tuple(links), tuple(labels))
 
 
 def _bags_and_links(

@@ -19,6 +19,8 @@ class TooWideError(ValueError):
         Whether the search for a decomposition gave up at `width`, before it was complete.
     """
 
+    __module__ = "treedp"
+
     def __init__(self, width: int, pairs: float, max_pairs: float, abandoned: bool) -> None:
         super().__init__(width, pairs, max_pairs, abandoned)
         self.width, self.pairs, self.max_pairs, self.abandoned = width, pairs, max_pairs, abandoned

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 
 from _minlatency.arrays import Floats
+from _minlatency.stored.forms import Stored
 from treedp.decomposition import numbered
 from treedp.graphs import Graph
 from treedp.planning import prepare
@@ -27,7 +28,7 @@ _EXACT_LIMIT = 2**53  # Floats hold every integer below this.
 
 
 @dataclass(frozen=True)
-class WalkResult:
+class WalkResult(Stored, public_in="treedp"):
     """A best stroll or tour.
 
     Attributes
@@ -49,7 +50,7 @@ class WalkResult:
 
 
 @dataclass(frozen=True)
-class TreeResult:
+class TreeResult(Stored, public_in="treedp"):
     """A best Steiner tree.
 
     Attributes

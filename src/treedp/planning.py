@@ -9,7 +9,7 @@ import numpy as np
 import numpy.typing as npt
 
 from _minlatency.arrays import Floats, Ints, as_floats, as_ints
-from treedp.decomposition import NumberedDecomposition, numbered
+from treedp.decomposition import NumberedDecomposition, numbered, portable
 from treedp.graphs import Graph
 from treedp.program import Optimum, Program, check_kind, checked_penalties
 from treedp.rooted import RootedTree, root_tree
@@ -42,7 +42,7 @@ class Plan:
 
     def program(self) -> Program:
         """Prepare the program."""
-        return _Renumbered(self._inner(), self._size, self._nodes)
+        return _ComponentProgram(self._inner(), self._size, self._nodes)
 
 
 def prepare(
@@ -81,7 +81,14 @@ def prepare(
     [0, 1, 2]
     """
     chosen = plan(size, sources, targets, lengths, root, kind=kind, decomposition=decomposition)
-    return chosen.program()
+    program = chosen.program()
+    graph = size, np.array(sources), np.array(targets), np.array(lengths), root
+    given = portable(decomposition, range(size))
+    vars(program)["_again"] = partial(prepare, *graph, kind=kind, decomposition=given)
+    return program
+
+
+prepare.__module__ = "treedp"  # A program pickles as a call to this, by its public path.
 
 
 def plan(
@@ -154,7 +161,7 @@ def _checked_graph(
     return Graph(int(size), as_ints(ends[0]), as_ints(ends[1]), values)
 
 
-class _Renumbered:
+class _ComponentProgram:
     """A program for the root's component, seen in the numbers of the whole graph."""
 
     def __init__(self, inner: Program, size: int, nodes: Ints) -> None:
@@ -176,6 +183,9 @@ class _Renumbered:
             nodes[found.walk],
             nodes[found.edges],
         )
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return vars(self)["_again"], ()
 
     def _unavoidable(self, weight: Floats, scale: float) -> float:
         with np.errstate(over="ignore"):

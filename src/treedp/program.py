@@ -7,12 +7,13 @@ import numpy as np
 import numpy.typing as npt
 
 from _minlatency.arrays import Floats, Ints, as_floats
+from _minlatency.stored.forms import Stored
 
 Kind = Literal["stroll", "tour", "steiner_tree"]
 
 
 @dataclass(frozen=True, eq=False)
-class Optimum:
+class Optimum(Stored, public_in="treedp"):
     """A best stroll, tour or Steiner tree, in node numbers."""
 
     objective: float  # The length, plus the penalties of the nodes left out.

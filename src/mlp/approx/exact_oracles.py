@@ -1,5 +1,6 @@
 """The exact programs of `treedp` as oracles, on trees and on graphs of small treewidth."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -18,6 +19,7 @@ from treedp.tree_program import TreeProgram
 _PROGRAM_KIND = {"stroll": "stroll", "tree": "steiner_tree"}
 _WORK_PER_PLACE = 6e-9
 _WORK_PER_CALL = 3e-5
+_NUDGE = 1e-9
 
 
 class PendantOracle(Oracle):
@@ -68,7 +70,13 @@ class _ProgramOracle(PendantOracle):
         return probe
 
     def shape(self, probe: Probe) -> Ints:
-        optimum = self._program.solve(probe.penalty * self.weight_at_spots(probe.shape or 0))
+        weight = self.weight_at_spots(probe.shape or 0)
+        # A stored probe may come from a program that broke a tie in another way. The ends of a
+        # tie are the optima at penalties just beside it.
+        for nudge in (1, 1 - _NUDGE, 1 + _NUDGE, 1):
+            optimum = self._program.solve(nudge * probe.penalty * weight)
+            if math.isclose(weight[optimum.covered].sum(), probe.covered, rel_tol=_NUDGE):
+                break
         return optimum.walk if self.kind == "stroll" else optimum.edges
 
 

@@ -18,6 +18,7 @@ from _minlatency.rounding import lowered, rounding_margin
 from mlp.approx.hull import lower_hull
 
 Span = tuple[float, float]
+Line = tuple[float, float]  # A penalty, and the bound at it.
 EVERYWHERE: Span = (-math.inf, math.inf)
 _LARGEST_PENALTY = 1e290  # Keeps the sum of all penalties finite beside very small weights.
 _ROUND_SHARE = 0.25  # A round asks about the edges with at least this share of the largest doubt.
@@ -67,14 +68,19 @@ class PenaltySearch:
         self.beta = beta
         self.corners = [least]  # By rising coverage.
         self._oracle = oracle
-        self._lines = [(least.penalty, least.bound)]
+        self.lines = [(least.penalty, least.bound)]
         self._asked: set[tuple[Probe, Probe]] = set()
         if total_weight > least.covered:
             self._add([self._ask(ceiling)])
 
-    def __getstate__(self) -> dict[str, Any]:
-        """A copy keeps what was found, but cannot ask more: oracles need not pickle."""
-        return {**vars(self), "_oracle": None}
+    @classmethod
+    def finished(
+        cls, corners: list[Probe], lines: list[Line], total_weight: float, beta: float
+    ) -> "PenaltySearch":
+        """Return a search that has found these, and has no oracle to ask for more."""
+        search = cls(lambda _: NOTHING, 0, 0, beta=beta)
+        search.corners, search.lines, search.total_weight = corners, lines, total_weight
+        return search
 
     def refine(
         self, tolerance: float = 0.0, *, coverages: Span = EVERYWHERE, lengths: Span = EVERYWHERE
@@ -123,7 +129,7 @@ class PenaltySearch:
 
     def _ask(self, penalty: float) -> Probe:
         answer = self._oracle(penalty)
-        self._lines.append((penalty, answer.bound))
+        self.lines.append((penalty, answer.bound))
         return answer
 
     def _add(self, answers: list[Probe]) -> None:
@@ -156,12 +162,12 @@ class PenaltySearch:
         left_out = max(0.0, self.total_weight - coverage)
         return max(
             bound - penalty * left_out - rounding_margin(bound + penalty * left_out, 0)
-            for penalty, bound in self._lines
+            for penalty, bound in self.lines
         )
 
     def least_left_out(self, length: float) -> float:
         """Return a lower bound on the weight left out by whatever is at most `length` long."""
-        weights = [(bound - length) / penalty for penalty, bound in self._lines if penalty > 0]
+        weights = [(bound - length) / penalty for penalty, bound in self.lines if penalty > 0]
         return lowered(max([0.0, *weights]), 0)
 
     def certified_area(self, lengths: Span = (0.0, math.inf)) -> float:
@@ -169,8 +175,8 @@ class PenaltySearch:
 
         Any line is valid at any length, so errors in finding where lines cross do no harm.
         """
-        hull = lower_hull([(penalty, -bound) for penalty, bound in self._lines])
-        lines = [self._lines[index] for index in hull if self._lines[index][0] > 0]
+        hull = lower_hull([(penalty, -bound) for penalty, bound in self.lines])
+        lines = [self.lines[index] for index in hull if self.lines[index][0] > 0]
         area, start = 0.0, lengths[0]
         for (penalty, bound), steeper in zip(lines, [*lines[1:], None], strict=False):
             end = min(bound, lengths[1])

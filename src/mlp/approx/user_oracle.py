@@ -27,7 +27,7 @@ class UserOracle(PendantOracle):
     Its bound need not know of service times, since they only lengthen a stroll.
     """
 
-    def __init__(self, problem: Problem, answer: Answer, kind: str, beta: float) -> None:
+    def __init__(self, problem: Problem, answer: Answer | None, kind: str, beta: float) -> None:
         network = problem.network
         super().__init__(problem, problem.stops, np.arange(network.size), problem.node)
         self.kind, self.beta, self._answer = kind, beta, answer
@@ -41,6 +41,7 @@ class UserOracle(PendantOracle):
         weight = self.weight_at_spots(count)
 
         def probe(penalty: float) -> Probe:
+            assert self._answer is not None, "a stored envelope asks no more"
             nodes, bound = self._answer(penalty)
             measure = self._stroll if self.kind == "stroll" else self._tree
             found = measure(nodes, weight, penalty)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from _minlatency.stored.forms import Stored
 from mlp.core.driver import Clock, Driver
 from mlp.core.features import Feature, describe
 from mlp.core.tasks import Best
@@ -15,7 +16,7 @@ _BOUND_EXCESS = 1e-9  # A bound further above the routes' objective is a fault, 
 
 
 @dataclass(frozen=True)
-class Progress:
+class Progress(Stored, public_in="mlp"):
     """What a callback is told: the best latency and bound so far, and the seconds used."""
 
     latency: float

@@ -26,10 +26,6 @@ class Answers:
             kind = "stroll" if first and self._labels.find(first[0]) == self._root else "tree"
         self.kind = kind
 
-    def __getstate__(self) -> dict[str, Any]:
-        """A finished envelope asks no more, and a user's function need not pickle."""
-        return {**vars(self), "_function": None}
-
     def __call__(self, penalty: float) -> tuple[Ints, float]:
         """Return the walk's nodes, or the tree's edges as rows (parent, child), and the bound."""
         found, bound = self._ask(penalty)

@@ -15,7 +15,7 @@ class Labels:
     """Distinct hashable labels in a fixed order. Integer labels stay an array, to save memory."""
 
     def __init__(self, labels: Ints | list[Hashable]) -> None:
-        self._labels = labels
+        self.values = labels
 
     @classmethod
     def checked(cls, labels: Iterable[Any], what: str) -> "Labels":
@@ -30,13 +30,10 @@ class Labels:
         return cls(listed)
 
     def __len__(self) -> int:
-        return len(self._labels)
+        return len(self.values)
 
     def __getitem__(self, index: int) -> Hashable:
-        return plain(self._labels[index])
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {"_labels": self._labels}
+        return plain(self.values[index])
 
     def take(self, indices: Ints) -> list[Hashable]:
         """Return the labels at `indices`."""
@@ -44,21 +41,21 @@ class Labels:
 
     def subset(self, indices: Ints) -> "Labels":
         """Return the labels at `indices`, numbered anew."""
-        if isinstance(self._labels, np.ndarray):
-            return Labels(self._labels[indices])
-        return Labels([self._labels[index] for index in indices.tolist()])
+        if isinstance(self.values, np.ndarray):
+            return Labels(self.values[indices])
+        return Labels([self.values[index] for index in indices.tolist()])
 
     def to_list(self) -> list[Hashable]:
         """Return all the labels."""
-        return self._labels.tolist() if isinstance(self._labels, np.ndarray) else list(self._labels)
+        return self.values.tolist() if isinstance(self.values, np.ndarray) else list(self.values)
 
     def find(self, label: object) -> int | None:
         """Return the index of `label`, or None."""
-        if isinstance(self._labels, np.ndarray) and "_index" not in vars(self):
+        if isinstance(self.values, np.ndarray) and "_index" not in vars(self):
             # Look-ups are mostly of one root, which is not worth a dictionary of a million entries.
             self._scans = getattr(self, "_scans", 0) + 1
             if self._scans <= 8 and type(label) is int:
-                matches = np.flatnonzero(self._labels == label)
+                matches = np.flatnonzero(self.values == label)
                 return int(matches[0]) if len(matches) else None
         try:
             return self._index.get(label)

@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from _minlatency.arrays import Bools, Ints, Numbers
+from _minlatency.stored.forms import Form
 from mlp.core.features import SERVICE, STOP_VALUES, WEIGHT, Value
 from mlp.errors import InputError, listing
 from mlp.model.area import ServiceArea
@@ -47,6 +48,27 @@ class Request:
     listed: Listed | None
     rules: Mapping[Value, Rule]  # A value without a rule is at its default.
     drop_unreachable: bool
+
+    def form(self) -> Form:
+        """Return what a pickle holds. Rules go by keyword, and a `PerNode` becomes a pair."""
+        listed = self.listed and vars(self.listed) | {"labels": self.listed.labels.values}
+        rules = {
+            value.keyword: (rule.values, rule.given) if isinstance(rule, PerNode) else rule
+            for value, rule in self.rules.items()
+        }
+        return vars(self) | {"listed": listed, "rules": rules}
+
+    @classmethod
+    def from_form(cls, listed: Form | None, rules: Form, **rest: Any) -> "Request":
+        """Return the request that had this form."""
+        stops = None
+        if listed is not None:
+            stops = Listed(Labels(listed["labels"]), listed["node"], listed["ordered"])
+        restored = {
+            _stop_value(keyword): PerNode(*rule) if isinstance(rule, tuple) else rule
+            for keyword, rule in rules.items()
+        }
+        return cls(listed=stops, rules=restored, **rest)
 
 
 @dataclass(frozen=True)
@@ -90,14 +112,19 @@ def to_rules(
     area: ServiceArea, listed: Listed | None, keywords: Mapping[str, Any]
 ) -> dict[Value, Rule]:
     """Resolve keywords such as `node_weight=`. One that is None gives no rule."""
-    known = {value.keyword: value for value in STOP_VALUES}
-    if unknown := [keyword for keyword in keywords if keyword not in known]:
-        raise TypeError(f"unexpected keyword argument {listing(unknown)}")
+    values = {_stop_value(keyword): given for keyword, given in keywords.items()}
     return {
-        known[keyword]: _to_rule(area, listed, given, keyword)
-        for keyword, given in keywords.items()
+        value: _to_rule(area, listed, given, value.keyword)
+        for value, given in values.items()
         if given is not None
     }
+
+
+def _stop_value(keyword: str) -> Value:
+    for value in STOP_VALUES:
+        if value.keyword == keyword:
+            return value
+    raise TypeError(f"unexpected keyword argument {keyword!r}")
 
 
 def _to_rule(area: ServiceArea, listed: Listed | None, values: Any, what: str) -> Rule:

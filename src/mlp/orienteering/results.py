@@ -45,7 +45,7 @@ class _Collection(BaseResult):
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Result(_Collection):
+class Result(_Collection, public_in="mlp.orienteering"):
     """A route within its limit, with a certificate of its quality.
 
     Attributes
@@ -87,7 +87,7 @@ class Result(_Collection):
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class TreeResult(_Collection):
+class TreeResult(_Collection, public_in="mlp.orienteering"):
     """A tree within its budget. The figures are those of `Result`.
 
     Attributes

@@ -11,7 +11,7 @@ from mlp.show.text import figure, route_facts
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class RegretRoutes(BaseResult):
+class RegretRoutes(BaseResult, public_in="mlp.regret"):
     """Few routes on which no stop is late, with a bound on their number.
 
     Attributes
@@ -65,7 +65,7 @@ class RegretRoutes(BaseResult):
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class RegretPath(Stroll):
+class RegretPath(Stroll, public_in="mlp.regret"):
     """A path through every stop. `lower_bound` and `guarantee` are about its regret.
 
     Attributes

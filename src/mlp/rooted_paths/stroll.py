@@ -12,7 +12,7 @@ from mlp.show.text import route_text
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Stroll(BaseResult):
+class Stroll(BaseResult, public_in="mlp.orienteering"):
     """A path with a certificate of its quality.
 
     Attributes

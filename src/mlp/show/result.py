@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from _minlatency.arrays import Ints
 from _minlatency.rounding import OPTIMALITY_GAP
+from _minlatency.stored.forms import Stored
 from mlp.io.text.label_text import to_json
 from mlp.show.text import figure, ratio_text
 
@@ -20,7 +21,7 @@ def relative_gap(upper: float, lower: float) -> float:
     return (upper - lower) / max(abs(upper), abs(lower)) if upper > lower else 0.0
 
 
-class BaseResult:
+class BaseResult(Stored):
     """An answer and a bound, with the optimum between them.
 
     A subclass is a frozen dataclass. It has `instance`, `guarantee`, `method`, `runtime`,

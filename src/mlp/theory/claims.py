@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import sympy
 from sympy import Rational, diff, exp, integrate, log
 
+from _minlatency.stored.forms import Stored
 from mlp.theory import traversals
 from mlp.theory.limit import EPSILON, ContinuousLimit, X, continuous_limit
 from mlp.theory.ratio import Expression, encloses_rho, rho
@@ -21,7 +22,7 @@ _DECIMALS = 12
 
 
 @dataclass(frozen=True)
-class Claim:
+class Claim(Stored, public_in="mlp.theory"):
     """A statement, and whether sympy derived it."""
 
     statement: str

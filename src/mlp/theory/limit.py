@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import sympy
 
+from _minlatency.stored.forms import Stored
 from mlp.theory.ratio import Expression, Parameter, rho, to_parameter
 
 X = sympy.Symbol("x", positive=True)
@@ -11,7 +12,7 @@ EPSILON = sympy.Symbol("epsilon", positive=True)
 
 
 @dataclass(frozen=True)
-class ContinuousLimit:
+class ContinuousLimit(Stored, public_in="mlp.theory"):
     """A dual solution and a family of primal ones, as sympy expressions in `x` and `epsilon`.
 
     Attributes

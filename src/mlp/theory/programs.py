@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from _minlatency.arrays import Floats, Ints
+from _minlatency.stored.forms import Stored
 from mlp.errors import InputError
 from mlp.model.numbers import to_count
 from mlp.theory.ratio import Parameter, to_parameter
@@ -19,7 +20,7 @@ MAX_A = 1_000_000  # Beyond this, the coefficients are too far apart for floats.
 
 
 @dataclass(frozen=True, eq=False)
-class DualSolution:
+class DualSolution(Stored, public_in="mlp.theory"):
     """An optimum of DLP_n: a unit of flow from node n − 1 to node 0.
 
     `flow[j, i]` is the flow on the arc j → i. Read as a random path, it costs at most

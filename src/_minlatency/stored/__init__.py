@@ -1,0 +1,1 @@
+"""What pickles hold, and all that is needed to open those of earlier releases."""
