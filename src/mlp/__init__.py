@@ -7,6 +7,8 @@ Public means listed in `__all__` here, or in that of `mlp.theory`, `mlp.orientee
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+import _minlatency  # noqa: F401 (it keeps the paths in old pickles importable)
+
 if TYPE_CHECKING:
     from mlp import orienteering, regret, theory
     from mlp.approximations import archer_blasiak, post_swamy

@@ -4,6 +4,7 @@
 `Program` to be solved for many penalties. Only the names in `__all__` are public.
 """
 
+import _minlatency  # noqa: F401 (it keeps the paths in old pickles importable)
 from treedp.decomposing import decompose
 from treedp.decomposition import Decomposition
 from treedp.errors import TooWideError

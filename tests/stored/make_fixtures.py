@@ -2,8 +2,9 @@
 
     PYTHONPATH=SOURCES python tests/stored/make_fixtures.py version_N.tar.xz
 
-An archive is made once for each version of the stored form, and never again; version 0 is that
-of release 0.1.0. This file uses public names only, so that it runs on any release.
+Version 0 is that of release 0.1.0. An archive is never made again: for a new public class or a new
+value, add a case here and a further archive, such as version_1b.tar.xz. This file uses public
+names only, so that it runs on any release.
 """
 
 import contextlib
@@ -27,7 +28,7 @@ SUFFIXES = ("json", "csv", "sol")
 PACKAGES = (mlp, mlp.theory, mlp.orienteering, mlp.regret, treedp, iterpca)
 PUBLIC_CLASSES = {
     getattr(package, name): f"{package.__name__}.{name}"
-    for package in PACKAGES
+    for package in reversed(PACKAGES)  # A class in two packages goes by the first.
     for name in package.__all__
     if isinstance(getattr(package, name), type)
 }
@@ -173,6 +174,9 @@ def cases(folder):
         found[f"envelope-{name}"] = {"envelope": envelope, "serves": served}
     tree = made["tree"]
     found["together"] = [tree, found["solution-tree"], found["solution-fleet"], tree.replace()]
+    if hasattr(mlp.orienteering, "RewardProgress"):  # Release 0.1.0 lacks these.
+        found["reward-progress"] = mlp.orienteering.RewardProgress(3, 4.5, 0.25)
+        found["cost-progress"] = mlp.orienteering.CostProgress(5, 4, 0.25)
     return found | other_results(made) | engines()
 
 

@@ -39,8 +39,8 @@ def test_a_pickle_tells_what_it_told_then_and_pickles_again(archive, case):
 
 
 def test_the_current_version_has_fixtures_of_every_public_class():
-    assert len(ARCHIVES) == forms.VERSION + 1
-    text = "".join(json.dumps(recorded(archive)) for archive in ARCHIVES)
+    assert ARCHIVES[-1].name.startswith(f"version_{forms.VERSION}")
+    text = json.dumps(recorded(ARCHIVES[-1]))
     assert [name for name in PUBLIC_CLASSES.values() if f'"class": "{name}"' not in text] == []
 
 
@@ -112,7 +112,7 @@ def test_what_was_opened_can_be_shown_and_keeps_its_budget(archive):
 
 def test_new_pickles_name_only_public_classes():
     allowed = {*PUBLIC_CLASSES.values(), "treedp.prepare", "functools.partial"}
-    for name, data in pickles(ARCHIVES[0]).items():
+    for name, data in (found for archive in ARCHIVES for found in pickles(archive).items()):
         named = globals_named(pickle.dumps(pickle.loads(data), 3))
         outside = ("builtins.", "numpy.", *(["sympy."] if name.startswith("limit") else []))
         assert {path for path in named if not path.startswith(outside)} <= allowed, name

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from _minlatency.rounding import OPTIMALITY_GAP
+from _minlatency.stored.forms import Stored
 from mlp.core.driver import Driver
 from mlp.model.numbers import start_clock, to_count
 from mlp.show.result import BaseResult, relative_gap
@@ -15,7 +16,7 @@ Result = TypeVar("Result", bound=BaseResult)
 
 
 @dataclass(frozen=True)
-class RewardProgress:
+class RewardProgress(Stored, public_in="mlp.orienteering"):
     """What a callback is told: the best reward and bound so far, and the seconds used."""
 
     reward: float
@@ -34,7 +35,7 @@ class RewardProgress:
 
 
 @dataclass(frozen=True)
-class CostProgress:
+class CostProgress(Stored, public_in="mlp.orienteering"):
     """What a callback is told: the least length, regret or number of routes, and its bound."""
 
     objective: float
