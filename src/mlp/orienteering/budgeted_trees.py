@@ -57,6 +57,7 @@ def budgeted_tree(
     """
     run = Run("reward", time_limit, seed, display, callback)
     dispatch, budget = Dispatch(instance), to_number(budget, "budget")
+    dispatch.require_plain_stops("a budgeted tree")
     check_rooted(rooted)
     network, labels = dispatch.area.network, dispatch.area.labels
     if not network.symmetric:

@@ -69,7 +69,7 @@ def solve(
     """
     run = Run("reward", time_limit, seed, display, callback)
     check_choice(method, METHODS, "method")
-    area = Dispatch(instance).area
+    Dispatch(instance).require_plain_stops("orienteering")
     check_rooted(rooted)
     if not rooted and (end is not None or max_regret is not None):
         raise InputError("rooted=False asks for a cycle anywhere, so it takes no end or max_regret")
@@ -79,10 +79,10 @@ def solve(
         max_regret = to_number(max_regret, "max_regret")
     elif budget is not None:
         budget = to_number(budget, "budget")
-    elif area.budget is None:
+    elif instance._area.budget is None:
         raise InputError("give a budget (--budget) or a max_regret; this instance has none")
     else:
-        budget = area.budget
+        budget = instance._area.budget
 
     limit = math.inf if budget is None else budget
     model = rough_model(instance, limit, end, bool(rooted), max_regret)

@@ -64,6 +64,7 @@ def solve(
     """
     run = Run("routes", time_limit, seed, display, callback)
     dispatch, max_regret = Dispatch(instance), to_number(max_regret, "max_regret")
+    dispatch.require_plain_stops("regret routing")
     _check_method(method, dispatch)
     if initial is not None and method != "auto":
         raise NotApplicableError(f'"{method}" takes no initial routes; use "auto"')

@@ -13,7 +13,6 @@ from _minlatency.arrays import Bools, Floats, Ints, Numbers, as_floats
 from _minlatency.rounding import EXACT_FLOAT_LIMIT, lowered, rounding_margin
 from mlp.errors import InputError, NotApplicableError, listing
 from mlp.instance import Instance
-from mlp.model.dispatch import Dispatch
 from mlp.networks.base import Network, is_whole
 from mlp.networks.graph import GraphNetwork
 from mlp.rooted_paths.problem import PathProblem
@@ -229,7 +228,6 @@ def rough_model(
     instance: Instance, budget: float, end: Hashable, rooted: bool, max_regret: float | None
 ) -> PathModel:
     """Like `build_model`, but build no table, and so keep some sites that are out of reach."""
-    Dispatch(instance)  # Refuses what is not an instance.
     sites, end_site = _list_sites(instance, end) if rooted else (_list_stops(instance, budget), 0)
     model = PathModel(instance, sites, end_site, budget, max_regret, rooted)
     longest = min(budget, model.network.horizon(len(sites.node)) + model.service.sum())

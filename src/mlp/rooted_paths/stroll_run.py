@@ -23,7 +23,8 @@ _MOST_SITES_TO_BACKTRACK = 14  # Up to this, a path is found if there is one.
 
 def stroll_model(instance: Instance, end: Hashable, name: str, instead: str) -> PathModel:
     """Number the sites of a path that has no budget, after refusing too many."""
-    if (count := len(Dispatch(instance).stops.node)) > MAX_STOPS:
+    Dispatch(instance).require_plain_stops(name)
+    if (count := len(instance._stops.node)) > MAX_STOPS:
         raise NotApplicableError(
             f"{name} takes at most {MAX_STOPS:,} stops, not {count:,}; use {instead}"
         )

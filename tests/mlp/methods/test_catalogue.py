@@ -9,6 +9,8 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import mlp
+import mlp.orienteering
+import mlp.regret
 from mlp.core import features, pricing
 from mlp.core.driver import Clock
 from mlp.core.features import Feature, Value
@@ -146,6 +148,11 @@ def test_a_feature_that_no_algorithm_declares_is_refused(method):
     [
         mlp.envelope,
         lambda instance: mlp.bsearch(instance, 1),
+        lambda instance: mlp.orienteering.solve(instance, 100),
+        lambda instance: mlp.orienteering.budgeted_tree(instance, 100),
+        lambda instance: mlp.orienteering.k_stroll(instance, 3),
+        lambda instance: mlp.regret.solve(instance, 100),
+        lambda instance: mlp.regret.min_regret_path(instance, end=1),
     ],
 )
 def test_the_other_entry_points_refuse_it_too(call):
