@@ -11,8 +11,22 @@ import pytest
 import mlp
 
 SOURCE = Path(mlp.__file__).parents[1]
-ALGORITHMS = ("approx", "search", "bounds", "exact")
-BELOW_ALGORITHMS = ("problem", "tasks", "networks", "errors", "limits", "numerics")
+# Each folder of mlp imports only those on earlier lines.
+LAYERS = [
+    ("networks",),
+    ("core",),
+    ("trees",),
+    ("search", "bounds"),
+    ("exact", "approx"),
+    ("model",),
+    ("io",),
+    ("show",),
+    ("methods", "rooted_paths", "theory"),
+    ("orienteering", "regret"),
+    ("cli",),
+]
+LEVEL = {folder: level for level, folders in enumerate(LAYERS) for folder in folders}
+ON_ARRAYS = [folder for folder in LEVEL if LEVEL[folder] < LEVEL["model"]]
 
 
 def imports_of(package):
@@ -30,20 +44,32 @@ def test_an_engine_imports_no_other_package_of_ours(package):
     assert [found for found in imports_of(package) if found[1].split(".")[0] in others] == []
 
 
-@pytest.mark.parametrize("package", [*ALGORITHMS, "networks"])
-def test_algorithms_see_no_labels_files_or_networkx(package):
-    allowed = BELOW_ALGORITHMS + (ALGORITHMS if package in ALGORITHMS else ())
-
-    def forbidden(name):
-        top, *rest = name.split(".")
-        return top == "networkx" or (top == "mlp" and (not rest or rest[0] not in allowed))
-
-    assert [found for found in imports_of(f"mlp/{package}") if forbidden(found[1])] == []
+def parts_of_mlp_in(folder):
+    names = ((file, name.split(".")) for file, name in imports_of(f"mlp/{folder}"))
+    return {(file, name[1]) for file, name in names if name[0] == "mlp" and name[1] != folder}
 
 
-def test_the_model_imports_no_method():
-    above = tuple(f"mlp.{name}" for name in (*ALGORITHMS, "methods", "solver", "plot", "cli"))
-    assert [found for found in imports_of("mlp/model") if found[1].startswith(above)] == []
+def test_every_folder_has_a_layer_and_few_files_lie_at_the_top():
+    top = [path for path in (SOURCE / "mlp").iterdir() if path.name != "__pycache__"]
+    assert {path.name for path in top if any(path.glob("*.py"))} == set(LEVEL)
+    assert sum(path.is_file() for path in top) <= 13
+
+
+@pytest.mark.parametrize("folder", LEVEL)
+def test_a_folder_imports_only_lower_ones(folder):
+    parts = parts_of_mlp_in(folder)
+    assert [found for found in parts if LEVEL.get(found[1], -1) >= LEVEL[folder]] == []
+
+
+@pytest.mark.parametrize("folder", ON_ARRAYS)
+def test_algorithms_see_no_labels_files_or_networkx(folder):
+    assert {part for _, part in parts_of_mlp_in(folder)} <= {*ON_ARRAYS, "errors"}
+    assert [found for found in imports_of(f"mlp/{folder}") if "networkx" in found[1]] == []
+
+
+def test_the_model_imports_no_algorithm():
+    allowed = {"networks", "core", "errors", "instance", "vehicle"}
+    assert {part for _, part in parts_of_mlp_in("model")} <= allowed
 
 
 @pytest.mark.parametrize(

@@ -49,7 +49,7 @@ def archer_blasiak(
         raise InputError(
             "Archer and Blasiak's algorithm needs an envelope of strolls, not of trees"
         )
-    catalogue.archer_blasiak.require(run.problem)
+    catalogue.approximations.archer_blasiak.require(run.problem)
     algorithm = ArcherBlasiak(run.problem, envelope._source.oracle, variant, seed, envelope._search)
     return carry_out(run, "archer-blasiak", partial(approximate, algorithm=algorithm))
 

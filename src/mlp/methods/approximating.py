@@ -15,14 +15,14 @@ from mlp.methods.run import Run
 
 def archer_blasiak_method(run: Run, variant: str = "derandomized") -> None:
     """Run Archer and Blasiak's algorithm on the exact stroll envelope."""
-    catalogue.archer_blasiak.require(run.problem)
+    catalogue.approximations.archer_blasiak.require(run.problem)
     oracle = exact_program(run.dispatch, run.problem, "stroll")
     approximate(run, ArcherBlasiak(run.problem, oracle, variant, run.seed))
 
 
 def post_swamy_method(run: Run, epsilon: float | None = None) -> None:
     """Run Post and Swamy's algorithm."""
-    catalogue.post_swamy.require(run.problem)
+    catalogue.approximations.post_swamy.require(run.problem)
     approximate(run, PostSwamy(run.problem, epsilon))
 
 

@@ -51,9 +51,9 @@ def auto_method(run: Run, initial: Routes | None) -> None:
 def _ratios_of_theorems(problem: Problem) -> list[float]:
     """Return the ratios that apply. The bound may bear one out before its algorithm has run."""
     ratios = []
-    if not catalogue.post_swamy.lacks(problem):
+    if not catalogue.approximations.post_swamy.lacks(problem):
         ratios.append(post_swamy_ratio(problem.vehicle_count))
-    if not catalogue.archer_blasiak.lacks(problem) and problem.tree is not None:
+    if not catalogue.approximations.archer_blasiak.lacks(problem) and problem.tree is not None:
         ratios.append(rho_float(1 / 3))
     return ratios
 

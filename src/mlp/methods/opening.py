@@ -3,7 +3,8 @@
 from mlp.core.features import refuse_features
 from mlp.core.problem import Routes
 from mlp.core.tasks import Best
-from mlp.methods.catalogue import candidates, greedy_construction
+from mlp.methods.catalogue import candidates
+from mlp.methods.catalogue.routes import greedy_construction
 from mlp.methods.run import Run
 from mlp.methods.selection import NO_PLAN, Job, Plan, Role
 

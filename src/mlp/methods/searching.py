@@ -5,7 +5,8 @@ from functools import cache, partial
 
 from mlp.core.problem import Routes
 from mlp.core.tasks import Best, Task, limited
-from mlp.methods.catalogue import MAX_SEARCHES, candidates
+from mlp.methods.catalogue import candidates
+from mlp.methods.catalogue.routes import MAX_SEARCHES
 from mlp.methods.lanes import Lane, run_lanes
 from mlp.methods.opening import certify_quickly, offer_first_routes
 from mlp.methods.run import Run

@@ -197,7 +197,7 @@ def test_a_value_reaches_replace_and_the_seal(tmp_path):
 
 def test_an_algorithm_that_needs_routes_waits_for_none():
     run = Run(Dispatch(seven_stops(0)), Clock())
-    assert sum(catalogue.lagrangian_bound.plan(Job(run)).task(run.best)) == 0
+    assert sum(catalogue.bounds.lagrangian_bound.plan(Job(run)).task(run.best)) == 0
     assert "no feasible routes were known" in run.skipped[0]
     with pytest.raises(mlp.InputError, match="no feasible routes were found"):
         run.solution("auto")

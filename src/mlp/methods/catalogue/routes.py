@@ -1,0 +1,56 @@
+"""The constructions of first routes, and the searches."""
+
+import math
+
+from mlp.core.problem import Problem
+from mlp.core.tasks import Best, Task
+from mlp.methods.catalogue.entries import (
+    ANY_FLEET,
+    at_once,
+    declare,
+    is_tree,
+)
+from mlp.methods.lanes import progress_of
+from mlp.methods.selection import Job, Plan, Role
+
+MAX_SEARCHES = 8  # More independent searches add memory, and hardly any quality.
+
+
+@declare("Smith's order", Role.FIRST_ROUTES, solves=ANY_FLEET, suits=is_tree)
+def smiths_order(problem: Problem, job: Job) -> Plan:
+    """Serve a tree depth first, its subtrees by Smith's rule."""
+    from mlp.search.tree.smith import smith_routes
+
+    return at_once(lambda best: best.offer(smith_routes(problem)))
+
+
+@declare("the greedy construction", Role.FIRST_ROUTES, solves=ANY_FLEET)
+def greedy_construction(problem: Problem, job: Job) -> Plan:
+    """Complete the user's routes, or build routes from nothing."""
+    from mlp.search.construct.first_routes import first_routes
+
+    return at_once(lambda best: best.offer(first_routes(problem, job.initial)))
+
+
+@declare("the subtree search", Role.SEARCH, solves=ANY_FLEET, suits=is_tree, needs_routes=True)
+def subtree_search(problem: Problem, job: Job) -> Plan:
+    """Move whole subtrees within each route, until that stops paying. One search does so."""
+    from mlp.search.tree.subtrees import subtree_task
+
+    work = 0.0 if job.stream == 0 else math.inf
+    return Plan(work, lambda best: subtree_task(problem, best, _seed(job)))
+
+
+@declare("the local search", Role.SEARCH, solves=ANY_FLEET, needs_routes=True)
+def local_search(problem: Problem, job: Job) -> Plan:
+    """Search for as long as the job allows."""
+    from mlp.search.iterated import search_task
+
+    def task(best: Best) -> Task:
+        return search_task(problem, best, _seed(job), progress_of(job.run, job.work))
+
+    return Plan(0.0, task)
+
+
+def _seed(job: Job) -> int:
+    return job.run.seed * (MAX_SEARCHES + 1) + job.stream
