@@ -45,8 +45,8 @@ def test_an_engine_imports_no_other_package_of_ours(package):
 
 
 def parts_of_mlp_in(folder):
-    names = ((file, name.split(".")) for file, name in imports_of(f"mlp/{folder}"))
-    return {(file, name[1]) for file, name in names if name[0] == "mlp" and name[1] != folder}
+    ours = [found for found in imports_of(f"mlp/{folder}") if found[1].startswith("mlp.")]
+    return {(file, part) for file, name in ours if (part := name.split(".")[1]) != folder}
 
 
 def test_every_folder_has_a_layer_and_few_files_lie_at_the_top():
