@@ -1,8 +1,20 @@
 """Slow, obvious answers in plain Python. Nothing here shares code with the library."""
 
 import math
+from collections import Counter
 from dataclasses import dataclass, field
-from itertools import pairwise, permutations, product
+from itertools import combinations_with_replacement, pairwise, permutations, product
+
+
+@dataclass
+class Storm:
+    """A damaged network. Its spots, nodes or pairs of them, are the stops of a `Case`."""
+
+    edges: list  # (u, v, length)
+    customers: list  # By node.
+    sources: list
+    node: dict  # Where each spot is repaired.
+    directed: bool = False
 
 
 @dataclass
@@ -18,6 +30,7 @@ class Case:
     directed: bool = False
     ends: list | None = None  # Where each vehicle goes last; the way counts only if closed.
     release: dict = field(default_factory=dict)  # No service begins before this.
+    storm: Storm | None = None  # With it, `weight` only lists the spots, at 0.
 
 
 def shortest_paths(size, edges, directed=False):
@@ -31,13 +44,17 @@ def shortest_paths(size, edges, directed=False):
     return distance
 
 
-def route_latency(case, vehicle, order):
+def route_latency(case, vehicle, order, done=None):
+    """Price one route, and record in `done` when each service ends."""
     start, time = case.fleet[vehicle]
     here, total = start, 0
     for stop in order:
-        time = max(time + case.distance[here][stop], case.release.get(stop, 0)) + case.service[stop]
+        node = case.storm.node[stop] if case.storm else stop
+        time = max(time + case.distance[here][node], case.release.get(stop, 0)) + case.service[stop]
         total += case.weight[stop] * time if time < math.inf else math.inf
-        here = stop
+        here = node
+        if done is not None:
+            done[stop] = time
     if order and (case.closed or case.ends):
         time += case.distance[here][case.ends[vehicle] if case.ends else start]
         total += time if case.closed or time == math.inf else 0
@@ -47,12 +64,37 @@ def route_latency(case, vehicle, order):
 def latency(case, routes):
     """Price routes given as the library returns them: each begins with its start."""
     assert [route[0] for route in routes] == [start for start, _ in case.fleet]
-    assert sorted(stop for route in routes for stop in route[1:]) == sorted(case.weight)
-    return sum(route_latency(case, vehicle, route[1:]) for vehicle, route in enumerate(routes))
+    assert Counter(stop for route in routes for stop in route[1:]) == Counter(list(case.weight))
+    done = {}
+    total = sum(route_latency(case, v, route[1:], done) for v, route in enumerate(routes))
+    if case.storm and total < math.inf:
+        total += sum(case.storm.customers[v] * on for v, on in restored(case.storm, done).items())
+    return total
+
+
+def restored(storm, done):
+    """When each customer who was off is back on: the least over paths of their latest repair."""
+    arcs = [(u, v) for u, v, _ in storm.edges]
+    arcs += [] if storm.directed else [(v, u) for u, v in arcs]
+    on = [done.get(v, -1) if v in storm.sources else math.inf for v in range(len(storm.customers))]
+    for _, (u, v) in product(on[1:], arcs):
+        on[v] = min(on[v], max(on[u], done.get(v, -1), done.get((u, v), -1), done.get((v, u), -1)))
+    return {v: time for v, time in enumerate(on) if storm.customers[v] and time >= 0}
+
+
+def plans(case):
+    """Yield every list of routes that serves each stop once."""
+    stops, starts = list(case.weight), [start for start, _ in case.fleet]
+    for order in permutations(stops):
+        for cuts in combinations_with_replacement(range(len(stops) + 1), len(starts) - 1):
+            shares = pairwise((0, *cuts, len(stops)))
+            yield [[start, *order[a:b]] for start, (a, b) in zip(starts, shares, strict=True)]
 
 
 def optimum(case):
     """Try every way to share the stops among the vehicles, and every order."""
+    if case.storm:  # Its cost is no sum over routes.
+        return min(latency(case, routes) for routes in plans(case))
     stops, vehicles = list(case.weight), range(len(case.fleet))
     known = {}
 

@@ -1,15 +1,22 @@
 """The model: a network, a root, and the stops to serve."""
 
 from collections.abc import Hashable, Iterable
+from dataclasses import replace
+from os import PathLike
 from typing import Any, TypedDict, Unpack, cast
 
 from _minlatency.stored.forms import Form, Stored, shared
 from mlp.errors import InputError
 from mlp.model import conversion, frames
 from mlp.model.area import ServiceArea
+from mlp.model.damage import Damage, Sources, source_nodes
+from mlp.model.labels import Labels
 from mlp.model.numbers import to_number
+from mlp.model.repairs import repair_times
+from mlp.model.roads import joined, straight_lines
 from mlp.model.scale import latency_scale
 from mlp.model.stops import Request, Stops, Values, list_stops, resolve, to_rules
+from mlp.networks.graph import GraphNetwork
 
 
 class StopValues(TypedDict, total=False):
@@ -45,11 +52,16 @@ class Instance(Stored, public_in="mlp"):
         With ``"error"``, `solve` names any stop that no vehicle can reach.
     """
 
-    def __init__(self, area: ServiceArea, request: Request, speed: float) -> None:
+    def __init__(
+        self, area: ServiceArea, request: Request, speed: float, damage: Damage | None = None
+    ) -> None:
         self._area = area
         self._request = request
         self._speed = speed
+        self._damage = damage  # With it, `area` is where crews travel, and the stops are its spots.
         self._stops = resolve(area, request)
+        if damage is not None:
+            self._stops = damage.stops(self._stops)
         latency_scale(area, self._stops, speed)  # Refuses sums that would overflow.
 
     @classmethod
@@ -150,18 +162,89 @@ class Instance(Stored, public_in="mlp"):
             area = conversion.area_of_points(points, labels, metric, rounding)
         return cls._rooted(area, _first_by_default(area, root), stop_options)
 
+    @classmethod
+    def from_damage(
+        cls,
+        network: "Instance",
+        damage: Any,
+        *,
+        roads: "Instance | str | None" = None,
+        sources: Sources = None,
+    ) -> "Instance":
+        """Repair a damaged network, so that its customers are off for the least time in total.
+
+        A customer is back on as soon as some path from a source is whole. The stops are the damaged
+        spots. Repairs come in any order, and damage blocks no travel.
+
+        Parameters
+        ----------
+        network
+            An instance on a graph, whose node weights are the customers.
+        damage
+            A mapping from a node, or an edge ``(u, v)``, to its repair time. Or a table (a frame or
+            a CSV file) with the columns ``node``, or ``from`` and ``to``, and ``repair_time``.
+            An edge is repaired at the end nearer to the root.
+        roads
+            None: crews follow the network. ``"straight"``: they go straight between its
+            coordinates. Or an instance, whose distances and speed are used; spots and yards are
+            matched to it by label, else by coordinates.
+        sources
+            The nodes that supply the network; by default its root.
+
+        Examples
+        --------
+        >>> import mlp
+        >>> feeder = mlp.Instance.from_edges(["a", "b"], ["b", "c"], [1, 1], root="a")
+        >>> storm = mlp.Instance.from_damage(feeder, {("a", "b"): 30, "c": 10})
+        >>> mlp.latency(storm, [["a", "c", ("a", "b")]])  # b and c are both back on at 44
+        88
+        """
+        if not isinstance(network, Instance) or network._damage is not None:
+            raise InputError("network must be an mlp.Instance without damage")
+        area, request, speed = network._area, network._request, network._speed
+        if not isinstance(area.network, GraphNetwork):
+            raise InputError("network must be on a graph: a matrix or points carry no supply")
+        if isinstance(damage, str | PathLike):
+            from mlp.io.instances.damage_table import read_damage
+
+            damage = read_damage(damage, area.labels)
+        times = repair_times(damage, area.labels)
+        supplying = source_nodes(area, request.root, sources)
+        storm = Damage(area, request, supplying, Labels(list(times)), len(area.labels))
+        root = request.root
+        if isinstance(roads, Instance):
+            area = joined(roads._area, roads._stops.root, area, storm.ends[:, 0])
+            storm, speed = replace(storm, road_nodes=len(roads._area.labels)), roads._speed
+            matched = area.labels.find(network.root)
+            root = roads._stops.root if matched is None else matched
+        elif isinstance(roads, str) and roads == "straight":
+            area = straight_lines(area, storm.spots, storm.ends[:, 0])
+            root = area.labels.index(network.root, "the root", "a node with coordinates")
+        elif roads is not None:
+            raise InputError(f'roads must be None, "straight" or an mlp.Instance, not {roads!r}')
+        listed = storm.listed(area)
+        rules = to_rules(area, listed, {"service_time": times})
+        return cls(area, Request(root, listed, rules, False), speed, storm)
+
     def replace(
         self, *, root: Hashable = None, stops: Stops = None, **values: Unpack[StopValues]
     ) -> "Instance":
         """Return an instance on the same network, with another root, stops or values.
 
-        The keywords are the constructors'. What is left out stays as it was given.
+        The keywords are the constructors'. What is left out stays as it was given. On a damaged
+        network, `stops` lists the spots that are damaged, `service_time` gives their repair times
+        and `node_weight` the customers; `root` moves the crews' yard, and no source.
         """
-        area, old = self._area, self._request
-        listed = old.listed if stops is None else list_stops(area, stops)
+        area, old, damage = self._area, self._request, self._damage
+        if damage is None:
+            listed = old.listed if stops is None else list_stops(area, stops)
+        else:
+            damage = damage.amended(stops, values.pop("node_weight", None))
+            listed = damage.listed(area)
         root_node = old.root if root is None else area.labels.index(root, "root")
         rules = {**old.rules, **to_rules(area, listed, values)}
-        return Instance(area, Request(root_node, listed, rules, old.drop_unreachable), self._speed)
+        request = Request(root_node, listed, rules, old.drop_unreachable)
+        return Instance(area, request, self._speed, damage)
 
     @property
     def root(self) -> Hashable:
@@ -184,15 +267,20 @@ class Instance(Stored, public_in="mlp"):
         return self._area.labels.to_list()
 
     def _form(self) -> Form:
-        return {"area": self._area.form, "speed": self._speed, **self._request.form()}
+        damage = {} if self._damage is None else {"damage": self._damage.form()}
+        return {"area": self._area.form, "speed": self._speed, **self._request.form(), **damage}
 
-    def _restore(self, area: Form, speed: float, **request: Any) -> None:
+    def _restore(
+        self, area: Form, speed: float, damage: Form | None = None, **request: Any
+    ) -> None:
         restored = shared(area, ServiceArea.from_form)
-        Instance.__init__(self, restored, Request.from_form(**request), speed)
+        storm = None if damage is None else Damage.from_form(**damage)
+        Instance.__init__(self, restored, Request.from_form(**request), speed, storm)
 
     def __repr__(self) -> str:
         nodes, stops = len(self._area.labels), len(self._stops.node)
-        return f"<Instance: {nodes} nodes, {stops} stops, root {self.root!r}>"
+        kind = "stops" if self._damage is None else "damaged spots"
+        return f"<Instance: {nodes} nodes, {stops} {kind}, root {self.root!r}>"
 
 
 def with_defaults(stop_options: StopOptions, defaults: dict[str, Any]) -> StopOptions:

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 from _minlatency.arrays import Ints
 from _minlatency.stored.forms import Form
-from mlp.core.pricing import Schedule
+from mlp.core.pricing import Schedule, repairs_in_turn
 from mlp.core.problem import Routes
 from mlp.instance import Instance
 from mlp.model.dispatch import Dispatch
+from mlp.show.outage import outage_facts, outage_figures
 from mlp.show.result import BaseResult, Facts
 from mlp.show.text import route_facts, route_text
 from mlp.vehicle import Vehicle
@@ -77,6 +78,21 @@ class Solution(BaseResult, public_in="mlp"):
         for sites, times in zip(self._sites, self._schedule.times, strict=True):
             served.update(zip(self._dispatch.stop_labels(sites), times.tolist(), strict=True))
         return served
+
+    @cached_property
+    def restored(self) -> dict[Hashable, float]:
+        """On a damaged network, when each node of positive weight that was off is back on."""
+        if (damage := self.instance._damage) is None:
+            return {}
+        nodes, times = damage.restored(*repairs_in_turn(self._sites, self._schedule.times))
+        return dict(zip(damage.area.labels.take(nodes), times.tolist(), strict=True))
+
+    @cached_property
+    def outage(self) -> dict[str, float]:
+        """On a damaged network, the figures that a utility reports, by name."""
+        if (damage := self.instance._damage) is None:
+            return {}
+        return outage_figures(damage, *repairs_in_turn(self._sites, self._schedule.times))
 
     @property
     def instance(self) -> Instance:
@@ -145,7 +161,7 @@ class Solution(BaseResult, public_in="mlp"):
         return [(name, value + remark) for (name, value), remark in figures]
 
     def _details(self) -> Facts:
-        facts = [("note", note) for note in self.notes]
+        facts = outage_facts(self.outage) + [("note", note) for note in self.notes]
         if dropped := self.instance.dropped:
             facts.append(("dropped", route_text(dropped, ", ")))
         return facts + route_facts(self.routes)

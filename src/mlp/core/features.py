@@ -46,6 +46,7 @@ OWN_STARTS = Feature("vehicles that do not leave the same start")
 DIRECTED = Feature("directed distances, which are not the same both ways")
 CLOSED = Feature("closed routes")  # Each vehicle returns to its start, and the return counts.
 ENDS = Feature("other ends than those of closed routes")
+DAMAGE = Feature("a damaged network")  # Customers wait for every repair on their way to a source.
 
 
 def describe(features: Iterable[Feature]) -> str:

@@ -48,11 +48,22 @@ def schedule(problem: Problem, routes: Routes, speed: float = 1) -> Schedule:
             breaches.append(ForbiddenLeg(vehicle, int(path[leg]), int(path[leg + 1])))
         travel = np.where(forbidden, 0, legs if speed == 1 else legs / speed).astype(number)
         done = problem.available[vehicle] + np.cumsum(travel + problem.service[path[1:]])
-        weight = problem.weight[path[1:]]
+        weight = problem.weight[path[1:]] * (problem.outage is None)
         weight[len(routes[vehicle]) :] = problem.return_weight
         latency += (done * weight).sum().item()
         times[vehicle] = done[: len(routes[vehicle])]
+    if problem.outage is not None:
+        repairs, done = repairs_in_turn(routes, times)
+        brought_back = problem.outage.brought_back(repairs)[repairs].astype(number)
+        latency += (done * brought_back).sum().item()
     return Schedule(times, latency, breaches)
+
+
+def repairs_in_turn(routes: Routes, times: list[Numbers]) -> tuple[Ints, Numbers]:
+    """Return the sites of all routes in the order in which their services end, and those times."""
+    done = np.concatenate(times)
+    order = np.argsort(done, kind="stable")
+    return np.concatenate(routes).astype(np.int64)[order], done[order]
 
 
 def objective(problem: Problem, routes: Routes) -> float:

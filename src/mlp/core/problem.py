@@ -17,6 +17,7 @@ from mlp.core import sizes
 from mlp.core.features import (
     AVAILABLE,
     CLOSED,
+    DAMAGE,
     DIRECTED,
     ENDS,
     FLEET,
@@ -26,6 +27,7 @@ from mlp.core.features import (
     Feature,
     Value,
 )
+from mlp.core.outage import Outage
 from mlp.networks.ancestors import Ancestors, index_ancestors
 from mlp.networks.base import Network
 from mlp.networks.graph import GraphNetwork
@@ -72,6 +74,9 @@ class Problem:
     vehicle_values: Mapping[Value, Numbers]
     return_weight: float  # Of the time at which each vehicle that left is at its end.
     integral: bool  # Every objective is an integer that float64 holds exactly.
+    # On a damaged network the stops are its spots, and the latency is that of its customers.
+    # A stop's weight is then only that of the customers whose nearest spot it is.
+    outage: Outage | None = None
 
     @property
     def weight(self) -> Floats:
@@ -103,6 +108,7 @@ class Problem:
             DIRECTED: not self.network.symmetric,
             CLOSED: closed,
             ENDS: not closed and np.any(self.end != NOWHERE),
+            DAMAGE: self.outage is not None,
         }
         for value, numbers in self.stop_values.items():
             present[value] = np.any(numbers[self.stops] != value.default)
@@ -113,12 +119,14 @@ class Problem:
     def without(self, features: Collection[Feature]) -> "Problem":
         """Return a relaxation: all routes stay feasible in it, and none costs more."""
         stop_values, vehicle_values = dict(self.stop_values), dict(self.vehicle_values)
-        for feature in set(features) - {ENDS}:
+        for feature in set(features) - {ENDS, DAMAGE}:
             if not (isinstance(feature, Value) and feature.default_relaxes):
                 raise AssertionError(f"no relaxation leaves out {feature.description}")
             values = stop_values if feature in stop_values else vehicle_values
             values[feature] = np.full(len(values[feature]), float(feature.default))
         relaxed = replace(self, stop_values=stop_values, vehicle_values=vehicle_values)
+        if DAMAGE in features:
+            relaxed = replace(relaxed, outage=None)
         if ENDS in features:
             return replace(relaxed, end=np.full(self.vehicle_count, NOWHERE), return_weight=0.0)
         return relaxed

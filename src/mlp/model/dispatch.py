@@ -79,6 +79,7 @@ class Dispatch:
             },
             return_weight=float(self.closed),
             integral=self.scale.exact_in_floats,
+            outage=stops.outage,
         )
 
     def require_plain_stops(self, name: str) -> None:
@@ -120,7 +121,7 @@ class Dispatch:
         stops, them = ("stop", "it") if len(labels) == 1 else ("stops", "them")
         advice = f'; to leave {them} out, use unreachable="drop" (--unreachable drop)'
         returning = with_way_there_and_back(self.area, self.stops.root, self.stops.node)
-        helps = not returning[sites - 1].all()
+        helps = self.stops.outage is None and not returning[sites - 1].all()
         return InputError(f"{stops} {listing(labels)} {complaint}{advice if helps else ''}")
 
     def stop_labels(self, sites: Ints) -> list[Hashable]:

@@ -41,6 +41,12 @@ _NAMES = {
     "lon": ["lon lng long longitude längengrad"],
     "weight": ["weight weights nodeweight gewicht"],
     "service_time": ["servicetime servicetimes serviceduration"],
+    "spot": ["node nodeid bus busid vertex junction", "spot", "id", "label", "name location"],
+    "repair_time": [
+        "repairtime repairminutes repairhours repairduration timetorepair repair",
+        "servicetime serviceduration",
+        "duration time minutes hours",
+    ],
     "one_way": ["oneway directed"],
     "unmodelled": [
         "capacity timewindow twstart twend twearly twlate timewindowstart timewindowend"

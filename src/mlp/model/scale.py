@@ -31,11 +31,12 @@ def latency_scale(
     closed: bool = False,
 ) -> Scale:
     """Bound the latency of any sensible routes; refuse input on which it would overflow."""
-    network, values = area.network, (*stops.values.values(), available)
+    weight = stops.weight if stops.outage is None else stops.outage.customers
+    network, values = area.network, (*stops.values.values(), weight, available)
     with np.errstate(over="ignore"):
         travel = network.horizon(len(stops.node) + closed)
         waits = float(stops.service.sum(dtype=float)) + float(available.max())
-        waiting = float(stops.weight.sum(dtype=float)) + closed * len(available)
+        waiting = float(weight.sum(dtype=float)) + closed * len(available)
     largest = max(waiting, 1) * max(travel / speed + waits, 1)
     in_lengths = max(waiting, 1) * max(travel + waits * speed, 1)
 

@@ -9,6 +9,7 @@ import numpy as np
 from _minlatency.arrays import Bools, Ints, Numbers
 from _minlatency.stored.forms import Form
 from mlp.core.features import SERVICE, STOP_VALUES, WEIGHT, Value
+from mlp.core.outage import Outage
 from mlp.errors import InputError, listing
 from mlp.model.area import ServiceArea
 from mlp.model.labels import Labels
@@ -81,6 +82,7 @@ class StopTable:
     values: Mapping[Value, Numbers]
     dropped: Labels
     root_weight: float  # The root's reward in orienteering, unless it is a listed stop.
+    outage: Outage | None = None  # If the stops are the spots of a damaged network.
 
     @property
     def weight(self) -> Numbers:

@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
+from _minlatency.arrays import Bools, as_ints
+
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
@@ -18,3 +20,11 @@ def sparse_graph(size: int, tails: ArrayLike, heads: ArrayLike, values: ArrayLik
 
     ends = np.asarray(tails, np.int32), np.asarray(heads, np.int32)
     return csr_array((np.asarray(values), ends), shape=(size, size))
+
+
+def reached_from(size: int, tails: ArrayLike, heads: ArrayLike, starts: ArrayLike) -> Bools:
+    """Tell for each node whether the arcs lead to it from one of `starts`."""
+    from scipy.sparse.csgraph import dijkstra
+
+    arcs = sparse_graph(size, tails, heads, np.ones(np.shape(tails)))
+    return np.isfinite(dijkstra(arcs, indices=as_ints(starts), unweighted=True, min_only=True))

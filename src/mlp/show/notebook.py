@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from html import escape
 from typing import TYPE_CHECKING
 
+from mlp.show.outage import outage_facts
 from mlp.show.text import figure, label_text, ratio_text, route_text
 from mlp.solution import Solution
 
@@ -24,7 +25,7 @@ def solution_html(solution: Solution) -> str:
         route = " → ".join(map(_literal, shown)) + " → …" * (len(sites) > _MOST_STOPS)
         finish = figure(solution._schedule.times[vehicle][-1].item()) if len(sites) else ""
         rows.append([str(vehicle + 1), f"{len(sites):,}", finish, route])
-    remarks = list(solution.notes)
+    remarks = [*map(": ".join, outage_facts(solution.outage)), *solution.notes]
     if dropped := solution.instance.dropped:
         remarks.append(f"dropped: {route_text(dropped, ', ')}")
     if len(routes) > _MOST_VEHICLES:

@@ -7,6 +7,7 @@ from _minlatency.arrays import Ints
 from _minlatency.rounding import OPTIMALITY_GAP
 from _minlatency.stored.forms import Stored
 from mlp.io.text.label_text import to_json
+from mlp.model.roads import on_roads
 from mlp.show.text import figure, ratio_text
 
 if TYPE_CHECKING:
@@ -106,8 +107,11 @@ class BaseResult(Stored):
         raise NotImplementedError
 
     def _walks(self) -> list[list[Hashable]]:
-        area = self.instance._area
-        return [area.labels.take(area.network.walk(nodes)) for nodes in self._paths()]
+        area, damage = self.instance._area, self.instance._damage
+        walks = [area.network.walk(nodes) for nodes in self._paths()]
+        if damage is not None and damage.road_nodes < len(area.labels):
+            walks = [on_roads(area.network, damage.road_nodes, walk) for walk in walks]
+        return [area.labels.take(walk) for walk in walks]
 
 
 def _plain(value: Any) -> Any:

@@ -21,7 +21,7 @@ from mlp.methods.selection import Job, Role
 from mlp.model.dispatch import Dispatch
 from mlp.solver import METHODS
 from tests import brute_force
-from tests.brute_force import Case, shortest_paths
+from tests.brute_force import Case, Storm, shortest_paths
 from tests.cases import at_most, instance_of, options_of
 
 RELEASE = Value("release times", "release", "release time", 0, True, default_relaxes=True)
@@ -69,7 +69,9 @@ def cases_with(draw, feature):
         edges=edges,
         directed=directed,
     )
+    storm = Storm(edges, [0, *case.weight.values()], [0], {stop: stop for stop in stops})
     changes = {
+        features.DAMAGE: {"storm": storm, "weight": dict.fromkeys(stops, 0)},
         features.AVAILABLE: {"fleet": [(0, draw(POSITIVE))]},
         features.FLEET: {"fleet": [(0, 0)] * draw(st.integers(2, 3))},
         features.OWN_STARTS: {"fleet": [(0, 0), (draw(st.integers(1, size - 1)), 0)]},

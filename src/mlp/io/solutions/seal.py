@@ -33,6 +33,8 @@ def seal(dispatch: Dispatch, latency: float, lower_bound: float, guarantee: floa
     for value, numbers in {**stops.values, **fleet}.items():
         if value not in _ALWAYS_SEALED and np.any(numbers != value.default):
             digest.update(value.keyword.encode() + _canonical(numbers))
+    if (damage := dispatch.instance._damage) is not None:
+        digest.update(b"damage" + b"".join(map(_canonical, damage.content())))
     return digest.hexdigest()
 
 

@@ -36,9 +36,15 @@ def to_dict(solution: Solution) -> dict[str, Any]:
         "vehicles": [{"start": route[0], "available": one.available} for route, one in fleet],
         "routes": routes,
         "times": [[to_json(stop), time] for stop, time in solution.times.items()],
+        **_restoration(solution),
         "dropped": [to_json(stop) for stop in solution.instance.dropped],
         "seal": seal(solution._dispatch, latency, lower_bound, guarantee),
     }
+
+
+def _restoration(solution: Solution) -> dict[str, Any]:
+    restored = [[to_json(node), time] for node, time in solution.restored.items()]
+    return {"restored": restored, "outage": dict(solution.outage)} if solution.outage else {}
 
 
 def to_bytes(solution: Solution) -> bytes:
