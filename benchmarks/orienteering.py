@@ -124,7 +124,7 @@ def solve_unrooted(shares, paths):
     for path in paths:
         instance = read_quietly(path)
         size = len(instance.nodes)
-        distance = build_model(instance, rooted=False).problem.distance
+        distance = build_model(instance, rooted=False).narrowed().problem.distance
         spanning = minimum_spanning_tree(distance + 1).sum() - (size - 1)  # scipy drops zeros.
         for share in shares:
             budget = share * 2 * float(spanning)
@@ -148,7 +148,7 @@ def solve_unrooted(shares, paths):
 
 def at_the_threshold(instance, budget):
     """The paper's table has no virtual budget, and takes the bound at the threshold alone."""
-    search = threshold_for(build_model(instance, budget, rooted=False).problem, seed=0)
+    search = threshold_for(build_model(instance, budget, rooted=False).narrowed().problem, seed=0)
     list(search.solve())
     last = search.runs[-1]
     return search.tree.reward, last.price * budget + last.forest.family.potential.max()

@@ -48,7 +48,7 @@ class Decomposition(Stored, public_in="treedp"):
         If a graph's labels count from 0 or from 1, vertex 1 stands for the lowest, and so on.
         Otherwise vertex i stands for the graph's i-th node.
         """
-        _, bags, links = read_td(path)
+        bags, links = read_td(path)
         _parents_first(len(bags), links)
         return cls(tuple(bags), tuple(links), None)
 
@@ -99,6 +99,8 @@ def numbered(decomposition: object, labels: Sequence[Hashable]) -> NumberedDecom
     Takes a `Decomposition`, networkx's tree of bags or its pair (width, tree), or the path of a
     PACE .td file. Raises ValueError. `plan` checks the edges.
     """
+    if isinstance(decomposition, NumberedDecomposition):
+        return decomposition
     bags, links = _bags_and_links(decomposition, labels)
     position = {label: index for index, label in enumerate(labels)}
     ordered: dict[int, frozenset[int]] = {}

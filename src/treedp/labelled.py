@@ -12,19 +12,17 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 
 from _minlatency.arrays import Floats
+from _minlatency.rounding import EXACT_FLOAT_LIMIT
 from _minlatency.stored.forms import Stored
 from treedp.decomposition import numbered
 from treedp.graphs import Graph
 from treedp.planning import prepare
-from treedp.program import Optimum
 
 if TYPE_CHECKING:
     import networkx as nx
 
 AnyGraph: TypeAlias = "nx.Graph[Any]"
 Penalty = float | Mapping[Any, float]
-
-_EXACT_LIMIT = 2**53  # Floats hold every integer below this.
 
 
 @dataclass(frozen=True)
@@ -114,7 +112,7 @@ def stroll(
     >>> stroll(nx.path_graph("abc"), "b", {"a": 1, "c": 5}, weight=None).walk
     ['b', 'c']
     """
-    return _Solved(G, root, penalty, weight, decomposition, "stroll").as_walk()
+    return WalkResult(*_solve(G, root, penalty, weight, decomposition, "stroll"))
 
 
 def tour(
@@ -126,7 +124,7 @@ def tour(
     decomposition: object = None,
 ) -> WalkResult:
     """Do as `stroll`, for a walk that returns to `root`."""
-    return _Solved(G, root, penalty, weight, decomposition, "tour").as_walk()
+    return WalkResult(*_solve(G, root, penalty, weight, decomposition, "tour"))
 
 
 def steiner_tree(
@@ -138,7 +136,7 @@ def steiner_tree(
     decomposition: object = None,
 ) -> TreeResult:
     """Do as `stroll`, for a tree that holds `root`."""
-    return _Solved(G, root, penalty, weight, decomposition, "steiner_tree").as_tree()
+    return TreeResult(*_solve(G, root, penalty, weight, decomposition, "steiner_tree"))
 
 
 def node_positions(G: AnyGraph) -> dict[Hashable, int]:
@@ -150,67 +148,49 @@ def node_positions(G: AnyGraph) -> dict[Hashable, int]:
     return {node: index for index, node in enumerate(G)}
 
 
-class _Solved:
-    """One problem's optimum, with what it takes to state it in the user's terms."""
+def _solve(
+    G: AnyGraph, root: Hashable, penalty: Penalty, weight: Hashable, given: object, kind: str
+) -> tuple[float, float, frozenset[Hashable], list[Any]]:
+    """Return the fields of a result, with integers where the input had them."""
+    position = node_positions(G)
+    if root not in G:
+        raise ValueError(f"the root {root!r} is not a node of the graph")
+    labels, penalties = list(position), _penalties(penalty, position)
+    edges = _edge_lengths(G, weight)
+    sources, targets = (np.array([position[e[end]] for e in edges], int) for end in (0, 1))
+    arrays = len(labels), sources, targets, _floats(list(edges.values()))
+    checked = None if given is None else numbered(given, labels)
+    program = prepare(*arrays, position[root], kind=kind, decomposition=checked)
+    found = program.solve(_floats(penalties))
 
-    def __init__(
-        self,
-        G: AnyGraph,
-        root: Hashable,
-        penalty: Penalty,
-        weight: Hashable | None,
-        decomposition: object,
-        kind: str,
-    ) -> None:
-        position = node_positions(G)
-        if root not in G:
-            raise ValueError(f"the root {root!r} is not a node of the graph")
-        self._labels = list(position)
-        self._penalties = _penalties(penalty, position)
-        edges = _edge_lengths(G, weight)
-        self._whole = all(isinstance(length, int) for length in edges.values())
-        sources, targets = (np.array([position[e[end]] for e in edges], int) for end in (0, 1))
-        self._graph = Graph(len(position), sources, targets, _floats(list(edges.values())))
-        self._root = position[root]
-
-        given = None if decomposition is None else numbered(decomposition, self._labels)
-        arrays = len(position), sources, targets, self._graph.lengths, self._root
-        program = prepare(*arrays, kind=kind, decomposition=given)
-        self._found: Optimum = program.solve(_floats(self._penalties))
-
-    def as_walk(self) -> WalkResult:
-        walk = [self._labels[node] for node in self._found.walk.tolist()]
-        return WalkResult(*self._figures(), frozenset(walk), walk)
-
-    def as_tree(self) -> TreeResult:
-        labels, found = self._labels, self._found
-        edges = [(labels[parent], labels[child]) for parent, child in found.edges.tolist()]
-        covered = frozenset(labels[node] for node in found.covered.tolist())
-        return TreeResult(*self._figures(), covered, edges)
-
-    def _figures(self) -> tuple[float, float]:
-        """Return the objective and the length, as integers where the input was."""
-        found, penalties = self._found, self._penalties
-        missed = np.delete(np.arange(len(penalties)), found.covered).tolist()
-        for node in missed:
-            if penalties[node] == math.inf:
-                raise ValueError(
-                    f"node {self._labels[node]!r} has an infinite penalty,"
-                    " but cannot be reached from the root"
-                )
-        length = int(found.length) if self._whole and found.length < _EXACT_LIMIT else found.length
-        if not self._whole or not all(isinstance(p, int) or p == math.inf for p in penalties):
-            return found.objective, length
-
+    missed = np.delete(np.arange(len(labels)), found.covered).tolist()
+    if forced := [labels[node] for node in missed if penalties[node] == math.inf]:
+        raise ValueError(
+            f"node {forced[0]!r} has an infinite penalty, but cannot be reached from the root"
+        )
+    whole = all(isinstance(length, int) for length in edges.values())
+    objective, length = found.objective, found.length
+    if whole and length < EXACT_FLOAT_LIMIT:
+        length = int(length)
+    if whole and all(isinstance(p, int) or p == math.inf for p in penalties):
         # Rounding is monotone, so only an optimum this large can have been chosen wrongly.
-        if found.objective >= _EXACT_LIMIT:
-            passed_over = np.intersect1d(missed, self._graph.component(self._root))
-            if length + sum(penalties[int(node)] for node in passed_over) >= _EXACT_LIMIT:
-                raise ValueError(
-                    "the optimum reaches 2^53, past which integers are not compared exactly;"
-                    " rescale the lengths and penalties, or give them as floats"
-                )
-        return length + sum(penalties[node] for node in missed), length
+        if objective >= EXACT_FLOAT_LIMIT:
+            passed_over = np.intersect1d(missed, Graph(*arrays).component(position[root]))
+            _check_exact(length + sum(penalties[int(node)] for node in passed_over))
+        objective = length + sum(penalties[node] for node in missed)
+
+    covered = frozenset(labels[node] for node in found.covered.tolist())
+    walk = [labels[node] for node in found.walk.tolist()]
+    tree = [(labels[parent], labels[child]) for parent, child in found.edges.tolist()]
+    return objective, length, covered, tree if kind == "steiner_tree" else walk
+
+
+def _check_exact(optimum: float) -> None:
+    if optimum >= EXACT_FLOAT_LIMIT:
+        raise ValueError(
+            "the optimum reaches 2^53, past which integers are not compared exactly;"
+            " rescale the lengths and penalties, or give them as floats"
+        )
 
 
 def _edge_lengths(G: AnyGraph, weight: Hashable | None) -> dict[tuple[Hashable, Hashable], float]:

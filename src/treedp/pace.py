@@ -36,8 +36,8 @@ def write_td(
     Path(path).write_text("\n".join(lines) + "\n", encoding="ascii")
 
 
-def read_td(path: FilePath) -> tuple[int, list[frozenset[int]], list[Link]]:
-    """Return what `write_td` takes. Memory follows the file's size, never the counts it claims."""
+def read_td(path: FilePath) -> tuple[list[frozenset[int]], list[Link]]:
+    """Return the bags and links. Memory follows the file's size, never the counts it claims."""
     try:
         content = Path(path).read_bytes()
     except OSError as error:
@@ -54,7 +54,7 @@ def read_td(path: FilePath) -> tuple[int, list[frozenset[int]], list[Link]]:
                 raise ValueError(f"{path}, line {line_number}: {error}") from None
     if fault := reader.fault_at_end():
         raise ValueError(f"{path}: {fault}")
-    return reader.vertices, [bag for _, bag in sorted(reader.bags.items())], reader.links
+    return [bag for _, bag in sorted(reader.bags.items())], reader.links
 
 
 class _Reader:

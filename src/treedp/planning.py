@@ -9,7 +9,7 @@ import numpy as np
 import numpy.typing as npt
 
 from _minlatency.arrays import Floats, Ints, as_floats, as_ints
-from treedp.decomposition import NumberedDecomposition, numbered, portable
+from treedp.decomposition import numbered, portable
 from treedp.graphs import Graph
 from treedp.program import Optimum, Program, check_kind, checked_penalties
 from treedp.rooted import RootedTree, root_tree
@@ -36,13 +36,7 @@ class Plan:
     pairs: int  # The estimated pairs of states that one solve combines.
     prepare_work: float  # Estimated seconds for `program`.
     solve_work: float  # Estimated seconds for each penalty.
-    _size: int = field(repr=False)
-    _nodes: Ints = field(repr=False)  # The caller's number for each of the inner program's nodes.
-    _inner: Callable[[], Program] = field(repr=False)
-
-    def program(self) -> Program:
-        """Prepare the program."""
-        return _ComponentProgram(self._inner(), self._size, self._nodes)
+    program: Callable[[], Program] = field(repr=False)  # Call it to prepare the program.
 
 
 def prepare(
@@ -105,10 +99,7 @@ def plan(
     """Do the quick part of `prepare`. A tree is never refused."""
     check_kind(kind)
     graph = _checked_graph(size, sources, targets, lengths, root)
-    if decomposition is None or isinstance(decomposition, NumberedDecomposition):
-        given = decomposition
-    else:
-        given = numbered(decomposition, range(size))
+    given = None if decomposition is None else numbered(decomposition, range(size))
     if given is not None:
         given.check_edges(graph.sources, graph.targets)
 
@@ -117,7 +108,8 @@ def plan(
         count = len(tree.node)
         work = _CALL_SECONDS + _TREE_NODE_SECONDS * count
         on_tree = partial(TreeProgram, tree.parent, tree.length, kind)
-        return Plan(min(1, count - 1), count, work, work, graph.size, tree.node, on_tree)
+        program = partial(_ComponentProgram, on_tree, graph.size, tree.node)
+        return Plan(min(1, count - 1), count, work, work, program)
 
     nodes = graph.component(root)
     order = None if given is None else (given.elimination_order(nodes), given.width)
@@ -125,14 +117,13 @@ def plan(
     tables = len(layout.tree.parent)
     shapes = min(tables / _TABLES_PER_SHAPE, _MOST_SHAPES)
     listing = _LIST_TABLE_SECONDS * tables + _LIST_SHAPE_SECONDS * shapes
+    inner = partial(WidthProgram, layout.graph, int(layout.order.argmin()), layout.tree, kind)
     return Plan(
         width,
         round(layout.pairs),
         listing + _LIST_PAIR_SECONDS[kind] * layout.load,
         _CALL_SECONDS + _SOLVE_TABLE_SECONDS * tables + _SOLVE_PAIR_SECONDS * layout.pairs,
-        graph.size,
-        nodes[layout.order],
-        partial(WidthProgram, layout.graph, int(layout.order.argmin()), layout.tree, kind),
+        partial(_ComponentProgram, inner, graph.size, nodes[layout.order]),
     )
 
 
@@ -164,8 +155,9 @@ def _checked_graph(
 class _ComponentProgram:
     """A program for the root's component, seen in the numbers of the whole graph."""
 
-    def __init__(self, inner: Program, size: int, nodes: Ints) -> None:
-        self._inner, self._size, self._nodes = inner, size, nodes
+    def __init__(self, inner: Callable[[], Program], size: int, nodes: Ints) -> None:
+        self._inner, self._size = inner(), size
+        self._nodes = nodes  # The caller's number for each of the inner program's nodes.
         self._unreachable = np.delete(np.arange(size), nodes)
 
     def measure(self, weight: Floats, scale: float) -> tuple[float, float, float]:

@@ -19,8 +19,6 @@ from treedp.pairs import PackedPairs, PairList, list_pairs
 from treedp.program import Optimum
 from treedp.states import NODE_STATES, StateSet, edge_states, root_states
 
-_NODE_SET, _EDGE_SET, _ROOT_SET = range(3)  # The leaves' sets of states, in a catalogue.
-
 
 class _Merges(NamedTuple):
     """The merges in the order of a solve. Those of one shape share their rows of `first`."""
@@ -41,8 +39,8 @@ class WidthProgram:
 
     def __init__(self, graph: Graph, root: int, tree: MergeTree, kind: str) -> None:
         self._graph, self._root, self._kind = graph, root, kind
-        edge_set, self._crossings = edge_states(kind)
-        self._merges = _list_merges(graph, root, tree, _Catalogue(edge_set, kind))
+        _, self._crossings = edge_states(kind)
+        self._merges = _list_merges(graph, root, tree, kind)
         self._costs = np.zeros(self._merges.size.sum())
         self._state = np.zeros(len(tree.parent), np.int64)  # Each table's, in the best solution.
 
@@ -80,45 +78,31 @@ class WidthProgram:
         return float(self._costs[-1]), length, np.flatnonzero(used), crossings
 
 
-class _Catalogue:
-    """Numbers the distinct sets of states, and lists the pairs of each shape of merge once."""
-
-    def __init__(self, edge_set: StateSet, kind: str) -> None:
-        self._kind = kind
-        self.sets = [NODE_STATES, edge_set, root_states(kind)]
-        self.lists: list[PairList] = []
-        self._set_numbers: dict[tuple[int, bool, bytes], int] = {}
-
-    def add(self, left_set: int, right_set: int, overlap: int) -> tuple[int, int]:
-        """List a new shape's pairs; return the numbers of the list and of its merged set."""
-        merged, pair_list = list_pairs(
-            self.sets[left_set], self.sets[right_set], overlap, self._kind
-        )
-        key = merged.nodes, merged.rooted, merged.states.tobytes()
-        if key not in self._set_numbers:
-            self._set_numbers[key] = len(self.sets)
-            self.sets.append(merged)
-        self.lists.append(pair_list)
-        return len(self.lists) - 1, self._set_numbers[key]
-
-
-def _list_merges(graph: Graph, root: int, tree: MergeTree, catalogue: _Catalogue) -> _Merges:
+def _list_merges(graph: Graph, root: int, tree: MergeTree, kind: str) -> _Merges:
+    """List the pairs of each shape of merge once. Equal sets of states are made one object."""
     tables, overlaps = schedule(tree)
     lefts, rights = tree.children[tables].T.copy()
-    set_of = [_NODE_SET] * graph.size + [_EDGE_SET] * (len(tree.parent) - graph.size)
-    set_of[root] = _ROOT_SET
-    shapes: dict[tuple[int, int, int], tuple[int, int]] = {}
+    edge_set, _ = edge_states(kind)
+    set_of = [NODE_STATES] * graph.size + [edge_set] * (len(tree.parent) - graph.size)
+    set_of[root] = root_states(kind)
+    distinct: dict[tuple[int, bool, bytes], StateSet] = {}
+    shapes: dict[tuple[StateSet, StateSet, int], tuple[int, StateSet]] = {}
+    lists: list[PairList] = []
     list_numbers = []
     columns = (column.data for column in (tables, lefts, rights, overlaps))  # Yield Python ints.
     for table, left, right, overlap in zip(*columns, strict=True):
         shape = set_of[left], set_of[right], overlap
         if shape not in shapes:
-            shapes[shape] = catalogue.add(*shape)
+            merged, pair_list = list_pairs(*shape, kind)
+            key = merged.nodes, merged.rooted, merged.states.tobytes()
+            shapes[shape] = len(lists), distinct.setdefault(key, merged)
+            lists.append(pair_list)
         list_number, set_of[table] = shapes[shape]
         list_numbers.append(list_number)
 
-    lists, list_of = catalogue.lists, np.array(list_numbers)
-    size = np.array([len(each.states) for each in catalogue.sets])[set_of]
+    list_of, size = np.array(list_numbers), np.full(len(set_of), len(edge_set.states))
+    size[: graph.size] = [len(each.states) for each in set_of[: graph.size]]
+    size[tables] = np.array([len(each.first) - 1 for each in lists])[list_of]
     layout = np.append(np.arange(graph.size + len(graph.sources)), tables)
     start = np.zeros(len(size), np.int64)
     start[layout] = _starts(size[layout])

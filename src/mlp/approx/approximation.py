@@ -14,9 +14,7 @@ class Approximation(Protocol):
     """Routes and a bound that are valid wherever `refine` is stopped, even before it starts."""
 
     bound_name: str
-
-    def estimated_work(self) -> float:
-        """Return the work units that `refine` and `routes` are expected to take."""
+    estimated_work: float  # What `refine` and `routes` are expected to take.
 
     def refine(self) -> Task:
         """Call the oracle until the envelopes are certified."""

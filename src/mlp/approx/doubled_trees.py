@@ -71,10 +71,7 @@ class PostSwamy:
         self._oracle = tree_oracle(problem, stops)
         self._tolerance = self._oracle.default_tolerance() if epsilon else 0.0
         self._whole = self._prefixes[-1].search = self._oracle.search()
-
-    def estimated_work(self) -> float:
-        """Return the work at the default ε."""
-        return post_swamy_work(self._problem)
+        self.estimated_work = post_swamy_work(problem)
 
     def refine(self) -> Task:
         """Run the envelope on each prefix, over the lengths that its span of time allows."""
@@ -121,7 +118,7 @@ class PostSwamy:
             order = oracle.first_visits(_preorder(oracle, tree), waiting)[0]
             waiting[order] = False
             fleet.serve(_equal_stretches(self._problem, order))
-        fleet.append(0, left_over(oracle, waiting))
+        fleet.parts[0].append(left_over(oracle, waiting))
         return [np.concatenate(parts) for parts in fleet.parts]
 
     def _concatenated_trees(self) -> list[Probe]:
@@ -209,11 +206,7 @@ class _Fleet:
                 stretch = stretch[::-1]
             self._time[vehicle] = self._times(vehicle, stretch)[-1]
             self._site[vehicle] = stretch[-1]
-            self.append(vehicle, stretch)
-
-    def append(self, vehicle: int, stops: Ints) -> None:
-        """Add stops to the end of a route."""
-        self.parts[vehicle].append(stops)
+            self.parts[vehicle].append(stretch)
 
     def _times(self, vehicle: int, stretch: Ints) -> Floats:
         legs = self._problem.legs(np.append(self._site[vehicle], stretch[:-1]), stretch)

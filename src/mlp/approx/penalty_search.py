@@ -165,14 +165,10 @@ class PenaltySearch:
             for penalty, bound in self.lines
         )
 
-    def least_left_out(self, length: float) -> float:
-        """Return a lower bound on the weight left out by whatever is at most `length` long."""
-        weights = [(bound - length) / penalty for penalty, bound in self.lines if penalty > 0]
-        return lowered(max([0.0, *weights]), 0)
-
     def certified_area(self, lengths: Span = (0.0, math.inf)) -> float:
-        """Integrate `least_left_out` over `lengths`: in all, the area under the certified lines.
+        """Integrate over `lengths` the least weight that is left out at each length.
 
+        In all, that is the area under the certified lines.
         Any line is valid at any length, so errors in finding where lines cross do no harm.
         """
         hull = lower_hull([(penalty, -bound) for penalty, bound in self.lines])

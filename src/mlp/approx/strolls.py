@@ -85,10 +85,7 @@ class ArcherBlasiak:
         self._problem, self._oracle, self._variant, self._seed = problem, oracle, variant, seed
         self._finished = search is not None
         self._search = oracle.search() if search is None else search
-
-    def estimated_work(self) -> float:
-        """Return the work with this oracle."""
-        return archer_blasiak_work(self._oracle)
+        self.estimated_work = archer_blasiak_work(oracle)
 
     def refine(self) -> Task:
         """Find the lower stroll envelope."""

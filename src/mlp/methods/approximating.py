@@ -28,7 +28,7 @@ def post_swamy_method(run: Run, epsilon: float | None = None) -> None:
 
 def approximate(run: Run, algorithm: Approximation) -> None:
     """Refine the envelopes for as long as the run allows, then build the routes on them."""
-    run.work_planned = algorithm.estimated_work()
+    run.work_planned = algorithm.estimated_work
     refinement = cast("Generator[float, None, None]", algorithm.refine())
     with run.running(), closing(refinement):
         run.drive(refinement)

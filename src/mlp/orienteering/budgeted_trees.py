@@ -65,7 +65,7 @@ def budgeted_tree(
     if dispatch.stops.service.any():
         raise InputError("a tree has no service times; use instance.replace(service_time=0)")
 
-    model = build_model(instance, budget, rooted=bool(rooted))
+    model = build_model(instance, budget, rooted=bool(rooted)).narrowed()
     problem, site_node = model.problem, model.sites.node
     given = {} if initial is None else _initial_tree(model, initial)
     given_reward = _reward(model, given)

@@ -23,16 +23,15 @@ class Incumbent:
         total = float(problem.reward.sum())
         self.certify(total + rounding_margin(total, problem.size) * (not problem.whole_rewards))
 
-    def offer(self, route: Ints) -> bool:
+    def offer(self, route: Ints) -> None:
         """Keep a copy of `route` if it fits and collects more, or as much on a shorter way."""
         problem = self.problem
         reward = problem.collected(route)
         if reward < self.reward or not problem.fits(route):
-            return False
+            return
         if reward == self.reward and problem.length(route) >= problem.length(self.route):
-            return False
+            return
         self.route, self.reward = route.copy(), reward
-        return True
 
     def certify(self, bound: float) -> None:
         """Keep `bound` if it is less. The caller has already allowed for rounding errors."""

@@ -9,7 +9,7 @@ from mlp.model.dispatch import Dispatch
 from mlp.model.numbers import to_number
 from mlp.orienteering.methods import METHODS, run_method
 from mlp.orienteering.results import Result, certificate
-from mlp.rooted_paths.model import rough_model
+from mlp.rooted_paths.model import build_model
 from mlp.rooted_paths.run import RewardProgress, Run
 
 
@@ -85,7 +85,7 @@ def solve(
         budget = instance._area.budget
 
     limit = math.inf if budget is None else budget
-    model = rough_model(instance, limit, end, bool(rooted), max_regret)
+    model = build_model(instance, limit, end=end, rooted=bool(rooted), max_regret=max_regret)
     model, route, bound, ratio = run_method(method, model, run, initial)
     result = Result(
         instance=instance,

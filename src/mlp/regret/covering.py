@@ -5,9 +5,10 @@ needed. That bound holds for any prices, so it depends on no tolerance and no co
 """
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Generator, Hashable, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
@@ -54,19 +55,22 @@ class Offer:
 Pricing = Generator[float, None, Offer]
 
 
-class Pricer(Protocol):
+class Pricer(ABC):
     """A search for columns that collect much of given prices."""
 
     name: str
 
+    @abstractmethod
     def price(self, prices: Floats) -> Pricing:
         """Search for columns, yielding work."""
 
     def proofs(self, prices: Floats, enough: float) -> Iterator[Pricing]:
-        """Return ever more costly searches for a ceiling below `enough`."""
+        """Return ever more costly searches for a ceiling below `enough`, if `price` has none."""
+        return iter(())
 
     def try_harder(self) -> bool:
         """Prepare a more thorough search, or tell that there is none."""
+        return False
 
 
 class Cover:

@@ -41,12 +41,10 @@ def min_regret_path(
     ----------
     end
         A node or a stop; the root asks for a tour, whose regret is its length.
-    time_limit
-        Seconds. Without one, work is counted, and one `seed` gives one answer.
     initial
         A result or a route to start from. It may leave stops out, and is never made worse.
-    display, callback
-        As in `mlp.solve`. The callback gets a `CostProgress`.
+    time_limit, seed, display, callback
+        As in `mlp.orienteering.solve`. The callback gets a `CostProgress`.
 
     Raises
     ------

@@ -13,7 +13,7 @@ from _minlatency.arrays import Bools, Floats, Ints, as_ints
 from _minlatency.rounding import rounding_margin
 from mlp.networks.dijkstra import Adjacency
 from mlp.regret import labelling
-from mlp.regret.covering import Column, Offer, Pricing
+from mlp.regret.covering import Column, Offer, Pricer, Pricing
 from mlp.regret.labelling import MAX_NEIGHBOURS, NONE, Neighbours
 from mlp.regret.problem import RegretProblem
 
@@ -30,7 +30,7 @@ _WORK_PER_STEP = 4e-9
 _WORK_PER_SEARCH = 2e-3
 
 
-class PathPricer:
+class PathPricer(Pricer):
     """Finds feasible routes of great reward, and proves that none collects more."""
 
     name = "paths"

@@ -20,7 +20,7 @@ def solve_r1(problem: RegretProblem, best: Incumbent, clock: Clock) -> Support |
         preflows.append(_preflow_to(program, problem, end))
     visits = [Terms(preflow.region.sites[1:] - 1, preflow.z[1:], 1) for preflow in preflows]
     program.add_rows(problem.stop_count, *visits, lower=1)
-    solved = solve_lazily(program, preflows, clock)
+    solved = solve_lazily(program, [preflow.add_cuts for preflow in preflows], clock)
     best.certify(program.lower_bound(), "r1")
     if not solved:
         return None

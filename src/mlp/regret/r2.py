@@ -21,7 +21,7 @@ _RED_LENGTH = 1.5  # Lemma 5.3: the red edges of a route are at most this × its
 def solve_r2(problem: RegretProblem, best: Incumbent, clock: Clock) -> Support | None:
     """Certify the LP's value and return its assignment to sentinels; None if time runs out."""
     model = _Sentinels(problem)
-    solved = solve_lazily(model.program, [model], clock)
+    solved = solve_lazily(model.program, [model.add_cuts], clock)
     best.certify(model.program.lower_bound(), "r2")
     if not solved:
         return None

@@ -26,11 +26,6 @@ class Support(NamedTuple):
     gives: Floats
 
 
-class _Component(NamedTuple):
-    stops: Ints
-    witness: int
-
-
 def support_of_paths(problem: RegretProblem, weighted: list[tuple[float, Ints]]) -> Support:
     """Cut each path wherever all earlier stops are nearer the root than all later ones.
 
@@ -69,10 +64,11 @@ def round_support(problem: RegretProblem, support: Support) -> Routes:
     return routes
 
 
-def _witness_forest(problem: RegretProblem, support: Support) -> tuple[list[_Component], Ints]:
+def _witness_forest(problem: RegretProblem, support: Support) -> tuple[list[Ints], Ints]:
     """Take the spanning tree's edges by length, unless both sides have a witness already.
 
     This is Goemans and Williamson's greedy 2-approximation for downwards-monotone functions.
+    Returns the components, by their witnesses' distance from the root, and the edges.
     """
     between = np.minimum(problem.cost, problem.cost.T)[1:, 1:]
     tree, _ = spanning_tree(between)
@@ -89,8 +85,8 @@ def _witness_forest(problem: RegretProblem, support: Support) -> tuple[list[_Com
             label[other] = label[ends[0]]
             held[one | other] = _held(support, one | other)[one | other]
     members = [np.flatnonzero(label == name) for name in np.unique(label[1:])]
-    components = [_Component(stops, stops[np.argmax(held[stops])]) for stops in members]
-    return components, np.array(edges, np.int64).reshape(-1, 2)
+    members.sort(key=lambda stops: problem.direct[stops[np.argmax(held[stops])]])
+    return members, np.array(edges, np.int64).reshape(-1, 2)
 
 
 def _held(support: Support, inside: Bools) -> Floats:
@@ -100,16 +96,15 @@ def _held(support: Support, inside: Bools) -> Floats:
     return held
 
 
-def _chains(problem: RegretProblem, components: list[_Component]) -> list[list[Ints]]:
+def _chains(problem: RegretProblem, components: list[Ints]) -> list[list[Ints]]:
     """Give each component a predecessor of its own, or the root at the cost of one route.
 
     This assignment problem is the paper's integral flow, and needs no path decomposition.
     """
     from scipy.optimize import linear_sum_assignment
 
-    stops = [c.stops for c in sorted(components, key=lambda c: problem.direct[c.witness])]
-    count, order = len(stops), np.concatenate(stops)
-    firsts = np.cumsum([0, *map(len, stops[:-1])])
+    count, order = len(components), np.concatenate(components)
+    firsts = np.cumsum([0, *map(len, components[:-1])])
     regret = problem.regret[np.ix_(order, order)]
     regret = np.minimum.reduceat(np.minimum.reduceat(regret, firsts), firsts, axis=1)
     regret[np.tril_indices(count)] = np.inf
@@ -118,5 +113,5 @@ def _chains(problem: RegretProblem, components: list[_Component]) -> list[list[I
     _, before = linear_sum_assignment(np.hstack([regret.T, np.full((count, count), from_root)]))
     chains: dict[int, list[Ints]] = {}  # By their last component.
     for component, predecessor in enumerate(before.tolist()):
-        chains[component] = [*chains.pop(predecessor, []), stops[component]]
+        chains[component] = [*chains.pop(predecessor, []), components[component]]
     return list(chains.values())

@@ -42,12 +42,10 @@ def solve(
         ``"paths"`` (ratio 15), ``"trees"`` (27), ``"r1"`` (27) and ``"r2"`` (15) round an LP and
         return its routes as they are. ``"auto"`` takes the best bound that fits the time, and
         improves the routes by search.
-    time_limit
-        Seconds. Without one, work is counted, and one `seed` gives one answer.
     initial
         A result or routes for ``"auto"``. They may leave stops out, and are never made worse.
-    display, callback
-        As in `mlp.solve`. The callback gets a `CostProgress`.
+    time_limit, seed, display, callback
+        As in `mlp.orienteering.solve`. The callback gets a `CostProgress`.
 
     Raises
     ------

@@ -29,5 +29,5 @@ def held_karp_bound(cost: Floats, end: int, clock: Clock) -> float:
     unit = unit_for(arcs)
     region = Region(np.arange(size), arcs / unit, end, ends_at_pivot=True)
     preflow = Preflow(program, region, np.zeros(size), spanning=True)
-    solve_lazily(program, [preflow], clock)
+    solve_lazily(program, [preflow.add_cuts], clock)
     return float(program.lower_bound() * unit)

@@ -4,12 +4,10 @@ A column is a tree through an end v, and the trees of each end must meet v's dea
 The value is at most that of (R1), the rounding is the same, and nothing needs packing.
 """
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from _minlatency.arrays import Floats
-from mlp.regret.covering import Column, Mix, Offer, Pricing
+from mlp.regret.covering import Column, Mix, Offer, Pricer, Pricing
 from mlp.regret.problem import RegretProblem
 from mlp.rooted_paths.preflows import Region, region_through
 from mlp.rooted_paths.trees import Tree, TreeOracle, TreeSearch, unfold
@@ -24,7 +22,7 @@ def region_to(problem: RegretProblem, end: int) -> Region:
     return region_through(problem.cost, problem.shortest, sites, end, deadline, ends_at_pivot=True)
 
 
-class TreePricer:
+class TreePricer(Pricer):
     """Finds, for each end, the mix of two trees that meets its deadline and collects the most."""
 
     name = "trees"
@@ -32,14 +30,6 @@ class TreePricer:
     def __init__(self, problem: RegretProblem) -> None:
         self._problem = problem
         self._penalty: dict[int, float] = {}  # For each end, the one that last gave its bound.
-
-    def try_harder(self) -> bool:
-        """Every search is complete already."""
-        return False
-
-    def proofs(self, prices: Floats, enough: float) -> Iterator[Pricing]:
-        """Every search has its ceiling already."""
-        return iter(())
 
     def price(self, prices: Floats) -> Pricing:
         """Search the ends that could still beat the best mix, or be of use to the master."""

@@ -217,17 +217,10 @@ def build_model(
     rooted: bool = True,
     max_regret: float | None = None,
 ) -> PathModel:
-    """Number the sites that a route can visit; `.problem` then holds the arrays.
+    """Number the sites. This builds no table, so only `narrowed` drops all that are out of reach.
 
     `end` is a label, or None for anywhere. The caller has checked `budget` and `max_regret`.
     """
-    return rough_model(instance, budget, end, rooted, max_regret).narrowed()
-
-
-def rough_model(
-    instance: Instance, budget: float, end: Hashable, rooted: bool, max_regret: float | None
-) -> PathModel:
-    """Like `build_model`, but build no table, and so keep some sites that are out of reach."""
     sites, end_site = _list_sites(instance, end) if rooted else (_list_stops(instance, budget), 0)
     model = PathModel(instance, sites, end_site, budget, max_regret, rooted)
     longest = min(budget, model.network.horizon(len(sites.node)) + model.service.sum())

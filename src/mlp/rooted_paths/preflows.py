@@ -6,9 +6,8 @@ when they are violated; the paper's compact form, with a flow for each node, is 
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 
@@ -18,6 +17,8 @@ from mlp.core.lp import Program, Terms
 from mlp.rooted_paths.cuts import violated_cuts
 from mlp.rooted_paths.packing import pack
 from mlp.rooted_paths.trees import Tree, unfold
+
+Cutter = Callable[[], int]  # Adds rows for what the last optimum violates, and counts them.
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,20 +137,13 @@ def share_visits(program: Program, preflows: Sequence[Preflow]) -> None:
         program.add_rows(1, Terms(0, [preflows[0].value, preflow.value], [1, -1]), lower=0, upper=0)
 
 
-class Lazy(Protocol):
-    """A part of a program that adds its rows when they are violated."""
-
-    def add_cuts(self) -> int:
-        """Add rows for what the last optimum violates, and count them."""
-
-
 def solve_lazily(
-    program: Program, parts: Sequence[Lazy], clock: Clock, enough: float = math.inf
+    program: Program, cutters: Sequence[Cutter], clock: Clock, enough: float = math.inf
 ) -> bool:
     """Solve and add cuts in turn; tell whether none is left. Stops once the bound is `enough`."""
     while program.solve(clock):
         if program.objective >= enough and program.lower_bound() >= enough:
             return False
-        if not sum(part.add_cuts() for part in parts):
+        if not sum(add_cuts() for add_cuts in cutters):
             return True
     return False

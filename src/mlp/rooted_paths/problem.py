@@ -114,7 +114,7 @@ class PathProblem:
 
     @cached_property
     def in_reach(self) -> Bools:
-        """False for the sites that no route can visit. `model.build_model` has dropped those."""
+        """False for the sites that no route can visit. `PathModel.narrowed` has dropped those."""
         if not self.rooted:
             return np.ones(self.size, bool)
         detour = self.from_start + self.to_end
@@ -127,7 +127,7 @@ class PathProblem:
         return order[~np.isin(order, self.ends)]
 
     def shortest_route(self) -> Ints:
-        """Return the shortest route of all. It fits, or `model.build_model` would have refused."""
+        """Return the shortest route of all. It fits, or `PathModel.narrowed` would have refused."""
         if self.end is None:
             return np.zeros(1, np.int64)
         return self._ways_out.path(self.end) if self.end else np.zeros(2, np.int64)

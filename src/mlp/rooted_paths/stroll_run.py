@@ -28,7 +28,7 @@ def stroll_model(instance: Instance, end: Hashable, name: str, instead: str) -> 
         raise NotApplicableError(
             f"{name} takes at most {MAX_STOPS:,} stops, not {count:,}; use {instead}"
         )
-    return build_model(instance, end=end)
+    return build_model(instance, end=end).narrowed()
 
 
 def find_route(

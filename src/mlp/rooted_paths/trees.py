@@ -12,10 +12,9 @@ from functools import cached_property
 import numpy as np
 
 from _minlatency.arrays import Floats, Ints
-from _minlatency.jit import borrowing_kernel
 from _minlatency.rounding import rounding_margin
 from iterpca import Engine
-from mlp.approx.penalty_search import Mix, PenaltySearch, Probe, penalty_ceiling
+from mlp.approx.penalty_search import PenaltySearch, Probe, penalty_ceiling
 from treedp.rooted import RootedTree, root_tree
 
 
@@ -28,11 +27,6 @@ class Tree:
     heads: Ints
     length: float = 0.0
     reward: float = 0.0  # The root's included.
-
-    @property
-    def sites(self) -> Ints:
-        """The root and the other sites."""
-        return np.append(self.root, self.heads)
 
 
 class TreeOracle:
@@ -102,8 +96,7 @@ class TreeSearch:
         """
         for _ in self.refine(length):
             pass
-        corners: Mix = self.hull.mix_at_length(length)
-        return [(share, corner.shape) for share, corner in corners]
+        return [(share, corner.shape) for share, corner in self.hull.mix_at_length(length)]
 
     def best_penalty(self, length: float) -> float:
         """Return the penalty whose line gives the least bound at `length`; 0 if there is none."""
@@ -141,17 +134,9 @@ def unfold(tree: Tree, last: int | None = None) -> Ints:
     hung = hang(tree, np.zeros(len(tree.heads)))
     if last is None or last == tree.root:
         return hung.node
-    stage = np.zeros(len(hung.node), np.int64)
-    _count_trunk_ancestors(hung.parent, int(hung.place[last]), stage)
-    stage[hung.place[last]] = len(stage) + 1
-    return hung.node[np.argsort(stage, kind="stable")]
-
-
-@borrowing_kernel
-def _count_trunk_ancestors(parent: Ints, last: int, stage: Ints) -> None:
-    """Count, for each place, those at or above it that are on the way from the root to `last`."""
-    while last >= 0:
-        stage[last] = 1
-        last = parent[last]
-    for place in range(1, len(parent)):
-        stage[place] += stage[parent[place]]
+    # In preorder, the common ancestor of places p < q is the least of parent[p + 1 … q].
+    end = hung.place[last]
+    before = np.minimum.accumulate(hung.parent[end:0:-1])[::-1]
+    after = np.minimum.accumulate(hung.parent[end + 1 :])
+    fork = np.concatenate([before, [len(hung.node)], after])  # Where each leaves the way to `last`.
+    return hung.node[np.argsort(fork, kind="stable")]

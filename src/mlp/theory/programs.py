@@ -5,12 +5,13 @@ Node j of the concatenation graph stands for j stops left. The arc j → i, for 
 """
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from _minlatency.arrays import Floats, Ints
+from _minlatency.arrays import Floats
 from _minlatency.stored.forms import Stored
+from mlp.core.driver import Clock
+from mlp.core.lp import Program, Terms
 from mlp.errors import InputError
 from mlp.model.numbers import to_count
 from mlp.theory.ratio import Parameter, to_parameter
@@ -41,42 +42,30 @@ def factor_revealing_lp(n: int, a: Parameter) -> float:
     >>> round(factor_revealing_lp(3, 1), 6)
     1.5
     """
-    from scipy.sparse import hstack
-
     n, weight = _checked(n, a)
-    _, _, net_outflow, load = _arcs(n, weight)
-    objective = np.zeros(2 * n)  # The variables are π, then s.
-    objective[n - 1] = -1
-    optimum = _minimise(
-        objective,
-        A_ub=hstack([net_outflow.T, -load.T]),  # (4.3)
-        b_ub=np.zeros(load.shape[1]),
-        A_eq=[np.repeat([0.0, 1.0], n)],  # (4.4)
-        b_eq=[1],
-        bounds=[(0, 0)] + [(0, None)] * (2 * n - 1),
-    )
-    return float(optimum[n - 1]) + 0.0
+    j, i = np.tril_indices(n, -1)
+    program, nodes, arcs = Program(), np.arange(n), np.arange(len(j))
+    potential = program.add_columns(-1.0 * (nodes == n - 1), upper=np.where(nodes, np.inf, 0))
+    length = program.add_columns(np.zeros(n), upper=np.inf)
+    rise = Terms(arcs, potential[j], 1), Terms(arcs, potential[i], -1)
+    program.add_rows(len(arcs), *rise, Terms(arcs, length[i], -(j + weight * i)), upper=0)  # (4.3)
+    program.add_rows(1, Terms(0, length, 1), lower=1, upper=1)  # (4.4)
+    return float(_optimum(program)[potential[-1]]) + 0.0
 
 
 def factor_revealing_dual(n: int, a: Parameter) -> DualSolution:
     """Solve DLP_n, whose value equals that of `factor_revealing_lp`, within the same limits."""
-    from scipy.sparse import csr_array, hstack
-
     n, weight = _checked(n, a)
-    tails, heads, net_outflow, load = _arcs(n, weight)
-    supply = np.zeros(n)
-    supply[n - 1] += 1
-    supply[0] -= 1
-    optimum = _minimise(
-        np.append(np.zeros(len(tails)), 1),  # The variables are the flows, then ν.
-        A_eq=hstack([net_outflow, csr_array((n, 1))]),  # (4.6) and (4.7)
-        b_eq=supply,
-        A_ub=hstack([load, csr_array(-np.ones((n, 1)))]),  # (4.8)
-        b_ub=np.zeros(n),
-    )
+    j, i = np.tril_indices(n, -1)
+    program, nodes = Program(), np.arange(n)
+    arcs = program.add_columns(np.zeros(len(j)), upper=np.inf)
+    value = program.add_columns([1.0], upper=np.inf)
+    supply = 1.0 * (nodes == n - 1) - (nodes == 0)  # (4.6) and (4.7)
+    program.add_rows(n, Terms(j, arcs, 1), Terms(i, arcs, -1), lower=supply, upper=supply)
+    program.add_rows(n, Terms(i, arcs, j + weight * i), Terms(nodes, value, -1), upper=0)  # (4.8)
     flow = np.zeros((n, n))
-    flow[tails, heads] = optimum[:-1]
-    return DualSolution(float(optimum[-1]), flow)
+    flow[j, i] = _optimum(program)[arcs]
+    return DualSolution(program.objective, flow)
 
 
 def _checked(n: int, a: Parameter) -> tuple[int, float]:
@@ -90,22 +79,7 @@ def _checked(n: int, a: Parameter) -> tuple[int, float]:
     return size, float(exact)
 
 
-def _arcs(n: int, a: float) -> tuple[Ints, Ints, Any, Any]:
-    """Return each arc's j and i, and two node × arc matrices: +1 at j and −1 at i; j + a·i at i."""
-    from scipy.sparse import csr_array
-
-    tails, heads = np.tril_indices(n, -1)
-    arcs, shape = np.arange(len(tails)), (n, len(tails))
-    leaving = csr_array((np.ones(len(arcs)), (tails, arcs)), shape=shape)
-    entering = csr_array((np.ones(len(arcs)), (heads, arcs)), shape=shape)
-    load = csr_array((tails + a * heads, (heads, arcs)), shape=shape)
-    return tails, heads, leaving - entering, load
-
-
-def _minimise(objective: Floats, **constraints: Any) -> Floats:
-    from scipy.optimize import linprog
-
-    result = linprog(objective, method="highs", **constraints)
-    if result.x is None or not result.success:
-        raise ArithmeticError(f"HiGHS did not solve the program: {result.message}")
-    return np.asarray(result.x)
+def _optimum(program: Program) -> Floats:
+    if not program.solve(Clock()):
+        raise ArithmeticError("HiGHS did not solve the program")
+    return program.values

@@ -96,7 +96,7 @@ def test_auto_without_a_table(trip):
 def test_bounds_hold_at_every_step_and_on_directed_input(trip, thorough):
     if (optimum := trip.optimum()) is None:
         return
-    problem = build_model(trip.instance(), **trip.options()).problem
+    problem = build_model(trip.instance(), **trip.options()).narrowed().problem
     for steps_of in (
         lambda incumbent: Guesses(incumbent).run(thorough=thorough),
         lambda incumbent: solve_primal_dual(incumbent, seed=0),

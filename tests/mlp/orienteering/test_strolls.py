@@ -44,7 +44,7 @@ def test_strolls_reports_the_ratio_that_its_valid_bound_proves(variant, numbers,
 
 @given(trips(METRICS, ("end",), service=False), st.integers(0, 20))
 def test_no_path_with_as_much_reward_has_under_half_the_excess(trip, spare):
-    model = build_model(trip.instance())
+    model = build_model(trip.instance()).narrowed()
     problem = model.problem
     for end in range(1, problem.size):
         trip.end = model.labels(np.array([end]))[0]
@@ -79,7 +79,7 @@ def test_k_stroll_visits_k_nodes_within_four_times_a_valid_bound(numbers, data):
 
 @given(trips(METRICS, ENDS, service=False, max_nodes=12), st.data())
 def test_the_trees_alone_give_the_ratio(trip, data):
-    problem = build_model(trip.instance(), end=trip.end).problem
+    problem = build_model(trip.instance(), end=trip.end).narrowed().problem
     count = data.draw(st.integers(0, problem.size - 1 - bool(trip.end)))
     search = KStroll(problem, search_graph(problem), count)
     list(search.bisect_detours())
@@ -92,7 +92,10 @@ def test_the_trees_alone_give_the_ratio(trip, data):
 @given(trips(("digraph",), ENDS, service=False), st.data())
 def test_cycle_merging_keeps_the_ratio_of_the_directed_k_tsp(trip, data):
     k = data.draw(node_counts(trip))
-    problem, optimum = build_model(trip.instance(), end=trip.end).problem, shortest_through(trip, k)
+    problem, optimum = (
+        build_model(trip.instance(), end=trip.end).narrowed().problem,
+        shortest_through(trip, k),
+    )
     count = max(0, k - 1 - bool(trip.end))
     search = KStroll(problem, search_graph(problem), count)
     path = search.merged_path(optimum)
@@ -111,7 +114,7 @@ def test_cycle_merging_finds_a_planted_one_way_ring():
     targets = np.concatenate([np.roll(ring, -1), others, zeros])
     lengths = [1] * len(ring) + [30] * (2 * len(others))
     instance = mlp.Instance.from_edges(sources, targets, lengths, 0, directed=True)
-    problem = build_model(instance, end=0).problem
+    problem = build_model(instance, end=0).narrowed().problem
     order = merged_order(problem, problem.inner_by_detour, 64, 64.0)
     assert sorted(order) == list(range(1, 100))
     assert set(order[:63]) == set(ring[1:])

@@ -56,7 +56,7 @@ def test_split_makes_few_routes_of_small_regret(points, max_regret):
 
 @given(trips(variants=("open", "cycle", "regret")))
 def test_best_stretch_is_the_best_of_all_stretches(trip):
-    problem = build_model(trip.instance(), **trip.options()).problem
+    problem = build_model(trip.instance(), **trip.options()).narrowed().problem
     order, ends = list(range(1, problem.size)), [] if trip.end is None else [0]
     stretches = [order[i:j][::way] for j in range(len(order) + 1) for i in order for way in (1, -1)]
     stretches += [order[:j][::way] for j in range(len(order) + 1) for way in (1, -1)]
@@ -69,9 +69,9 @@ def test_best_stretch_is_the_best_of_all_stretches(trip):
 
 def test_the_mix_has_the_length_asked_for_and_earns_its_bound():
     instance = mlp.Instance.from_points(np.random.default_rng(0).random((40, 2)))
-    problem = build_model(instance, 2.0).problem
+    problem = build_model(instance, 2.0).narrowed().problem
     search = TreeSearch(TreeOracle(problem.distance, problem.reward, np.arange(problem.size)), 7)
     mix, bound = search.mix(2.0), search.reward_bound(problem.loosened(2.0))
-    assert all(7 in tree.sites for _, tree in mix)
+    assert all(7 in tree.heads for _, tree in mix)
     assert sum(share * tree.length for share, tree in mix) == pytest.approx(2.0)
     assert sum(share * tree.reward for share, tree in mix) >= bound * (1 - 1e-9)

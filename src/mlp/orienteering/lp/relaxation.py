@@ -39,7 +39,8 @@ class Relaxation:
 
     def solve(self, clock: Clock, enough: float) -> bool:
         """Tell whether the optimum was reached. Stops once `reward_bound` is below `enough`."""
-        return solve_lazily(self._program, self._preflows, clock, -enough / self._unit)
+        cutters = [preflow.add_cuts for preflow in self._preflows]
+        return solve_lazily(self._program, cutters, clock, -enough / self._unit)
 
     def reward_bound(self) -> float:
         """Bound the reward between the ends, wherever `solve` stopped."""

@@ -19,11 +19,6 @@ class Forest:
     length: Floats  # By set: that of the tree whose top it is, else 0.
     weight: Floats
 
-    def sites(self, top: int) -> Bools:
-        """Tell which sites are in a tree."""
-        inside: Bools = self.top == top
-        return inside
-
 
 def prune(family: Family, distance: Floats, weight: Floats, root: int | None) -> Forest:
     """Drop each dead set that hangs by one edge. With a root, keep its tree alone."""

@@ -146,7 +146,7 @@ class Threshold:
         return self._pick(run.forest, run.forest, top)
 
     def _pick(self, kept: Forest, wanted: Forest, top: int) -> Tree:
-        sites = kept.sites(top), wanted.sites(top)
+        sites = kept.top == top, wanted.top == top
         start = int(np.argmax(sites[0])) if self._root is None else self._root
         return pick(kept.family, self._distance, self._weight, start, sites, self._budget)
 
@@ -163,7 +163,7 @@ class Threshold:
                 return self._pick(after, before, top)
             before = after
         # The runs differ by more than ties, as after a coarse search: take a prefix of the tree.
-        inside = over.forest.sites(top)
+        inside = over.forest.top == top
         start = int(np.argmax(inside)) if self._root is None else self._root
         sites = np.arange(len(inside)) == start, inside
         return pick(over.forest.family, self._distance, self._weight, start, sites, self._budget)

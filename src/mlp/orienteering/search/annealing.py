@@ -35,6 +35,10 @@ class Record(NamedTuple):
     size: Ints
     figures: Floats  # Its REWARD and LENGTH.
 
+    def path(self) -> Ints:
+        """Return the sites in use."""
+        return self.route[: self.size[0]]
+
 
 class Acceptance(NamedTuple):
     """A step is judged by reward − `price` × length, and may lose about `temperature` of that."""
@@ -43,9 +47,9 @@ class Acceptance(NamedTuple):
     price: float
 
 
-def new_record(size: int) -> Record:
-    """Make room for a tour, and mark the record as worse than any."""
-    return Record(np.zeros(size, np.int64), np.zeros(1, np.int64), np.array([-np.inf, 0.0]))
+def new_record(size: int, path: Ints, reward: float, length: float) -> Record:
+    """Copy a path, with room for `size` sites."""
+    return Record(np.resize(path, size), np.array([len(path)]), np.array([reward, length]))
 
 
 @borrowing_kernel

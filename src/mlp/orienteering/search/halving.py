@@ -5,7 +5,6 @@ find what one long run would miss.
 """
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from mlp.core.driver import Clock
 from mlp.core.random import new_random_state
 from mlp.core.tasks import Task
 from mlp.orienteering.incumbent import Incumbent
-from mlp.orienteering.search.annealing import LENGTH, REWARD, Acceptance, anneal, new_record
+from mlp.orienteering.search.annealing import LENGTH, REWARD, Acceptance, Record, anneal, new_record
 from mlp.orienteering.search.choose import new_pool
 from mlp.rooted_paths.search.state import load, new_tour, search_graph, to_path, to_route, touch
 
@@ -26,15 +25,6 @@ _LEAST_STEPS_PER_SITE = 40  # In a run of the first stage.
 _MOST_STAGES = 7
 _HOT, _COLD = 1.8, 0.15  # Temperatures, in mean rewards of a visited site.
 _PRICE = 0.5  # What spare length is worth, as a share of the best route's reward per length.
-
-
-@dataclass(eq=False)
-class _Candidate:
-    """A path as the search sees it, with any extra end."""
-
-    path: Ints
-    reward: float
-    length: float
 
 
 class SuccessiveHalving:
@@ -64,7 +54,7 @@ class SuccessiveHalving:
             for index, candidate in enumerate(candidates):
                 share = (stage_end - self._spent()) / (len(candidates) - index)
                 yield from self._cool(candidate, share)
-            candidates.sort(key=lambda candidate: (-candidate.reward, candidate.length))
+            candidates.sort(key=lambda best: (-best.figures[REWARD], best.figures[LENGTH]))
             del candidates[math.ceil(len(candidates) / 2) :]
 
     def _spent(self) -> float:
@@ -83,41 +73,32 @@ class SuccessiveHalving:
                 return route
         return direct
 
-    def _candidate(self, route: Ints) -> _Candidate:
-        problem = self._problem
-        return _Candidate(to_path(problem, route), problem.collected(route), problem.length(route))
+    def _candidate(self, route: Ints) -> Record:
+        problem, size = self._problem, len(self._graph.reward)
+        return new_record(
+            size, to_path(problem, route), problem.collected(route), problem.length(route)
+        )
 
-    def _anchored(self, path: Ints) -> Ints:
-        """Begin an unrooted cycle at a random site, so that no site is fixed for long."""
-        if self._problem.rooted:
-            return path
-        turned = np.roll(path[:-1], self._random.integers(len(path) - 1))
-        distance = self._graph.distance
-        distance[:-1, -1] = distance[:-1, turned[0]]
-        return np.append(turned, path[-1])
+    def _anchor(self, path: Ints) -> None:
+        """Turn an unrooted cycle to begin at a random site, so that no site is fixed for long."""
+        path[:-1] = np.roll(path[:-1], self._random.integers(len(path) - 1))
+        self._graph.distance[:-1, -1] = self._graph.distance[:-1, path[0]]
 
-    def _cool(self, candidate: _Candidate, work: float) -> Task:
-        """Anneal from hot to cold, and leave the best path in `candidate`."""
-        graph, tour, size = self._graph, self._tour, len(self._graph.reward)
-        current, best = new_record(size), new_record(size)
-        path, began = candidate.path, self._spent()
+    def _cool(self, best: Record, work: float) -> Task:
+        """Anneal from hot to cold, starting from a candidate, which keeps the best path."""
+        graph, tour, began = self._graph, self._tour, self._spent()
+        current = new_record(len(graph.reward), best.path(), -np.inf, 0.0)  # Any step is accepted.
         steps = math.ceil(min(_SLICE_WORK, work / _LEAST_SLICES) / self._step_work)
-        for site in path.tolist():
+        for site in current.path().tolist():
             touch(tour, site)
-        current.figures[:] = -np.inf, 0.0
         while (spent := self._spent() - began) < work:
-            path = self._anchored(path)
-            current.route[: len(path)], current.size[0] = path, len(path)
-            load(tour, path, len(path))
+            if not self._problem.rooted:
+                self._anchor(current.path())
+            load(tour, current.route, current.size[0])
             acceptance = self._acceptance(spent / work)
             anneal(graph, tour, self._pool, self._state, current, best, acceptance, steps)
             self._counted += steps * self._step_work
-            path = current.route[: current.size[0]].copy()
-            reward, length = best.figures[REWARD], best.figures[LENGTH]
-            if (reward, -length) > (candidate.reward, -candidate.length):
-                candidate.path = best.route[: best.size[0]].copy()
-                candidate.reward, candidate.length = reward, length
-                self._incumbent.offer(to_route(self._problem, candidate.path))
+            self._incumbent.offer(to_route(self._problem, best.path()))
             yield steps * self._step_work
 
     def _acceptance(self, progress: float) -> Acceptance:

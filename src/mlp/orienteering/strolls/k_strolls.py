@@ -37,12 +37,10 @@ def k_stroll(
     ----------
     end
         None to end anywhere, the root for a tour (which counts the root once), or another node.
-    time_limit
-        Seconds. Without one, work is counted, and one `seed` gives one answer.
     initial
         A result or a route of up to `k` nodes to start from. It is never made worse.
-    display, callback
-        As in `mlp.solve`. The callback gets a `CostProgress`.
+    time_limit, seed, display, callback
+        As in `mlp.orienteering.solve`. The callback gets a `CostProgress`.
 
     Raises
     ------

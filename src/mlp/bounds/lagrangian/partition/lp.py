@@ -14,7 +14,7 @@ from _minlatency.rounding import rounding_margin
 from mlp.bounds.lagrangian.partition.pool import Pool
 from mlp.core.lp import Program, Terms
 
-_SCALED_LATENCY = 1e6  # What HiGHS sees, so that its tolerances are near 10⁻¹³ of it.
+_SCALED_COST = 1e6  # The scale as HiGHS sees it, so that its tolerances are near 10⁻¹³ of it.
 _PIVOTS_PER_SLICE = 150
 _PRICE_WORK = 0.6e-9  # For each route and multiplier.
 _ZERO = 1e-9
@@ -26,16 +26,17 @@ class Prices:
 
     bound: float
     excess: Floats
-    reduced: Floats  # Each route's reduced cost in the LP, as a share of the latency.
+    reduced: Floats  # Each route's reduced cost in the LP, as a share of the scale.
 
 
 class PartitionLP:
     """Rows: the stops, the kinds of vehicle, the cuts. Columns: a stand-in per stop, the routes."""
 
-    def __init__(self, pool: Pool, latency: float) -> None:
+    def __init__(self, pool: Pool, scale: float) -> None:
+        """No route costs more than `scale`, and nor does any partition of interest."""
         self._stop_count = stops = len(pool.serves)
         self._first_cut = stops + len(pool.fleet)
-        self._latency = latency
+        self._scale = scale
         self.triples = np.zeros((0, 3), np.int64)
         self.names = np.zeros(0, np.int64)  # Of the routes in the LP.
         self.share = np.zeros(0)  # Of each in its last solution.
@@ -43,7 +44,7 @@ class PartitionLP:
         self._program = Program()
         self._program.add_rows(stops, lower=1, upper=1)
         self._program.add_rows(len(pool.fleet), upper=pool.fleet)
-        self._add_columns(np.full(stops, latency), np.eye(stops, self._first_cut, dtype=bool))
+        self._add_columns(np.full(stops, scale), np.eye(stops, self._first_cut, dtype=bool))
 
     def add_routes(self, routes: Pool) -> None:
         """Add columns."""
@@ -56,7 +57,7 @@ class PartitionLP:
 
     def _add_columns(self, cost: Floats, entries: Bools) -> None:
         column, row = np.nonzero(entries)
-        scaled = cost / self._latency * _SCALED_LATENCY
+        scaled = cost / self._scale * _SCALED_COST
         self._program.add_columns(scaled, Terms(row, column, 1), upper=np.inf)
 
     def keep_routes(self, kept: Bools) -> None:
@@ -83,7 +84,7 @@ class PartitionLP:
         if (yield from self._program.solve_in_slices(_PIVOTS_PER_SLICE)):
             share = self._program.values[self._stop_count :]
             self.share = np.where(share > _ZERO, share, 0.0)
-            self._dual = self._program.duals / _SCALED_LATENCY * self._latency
+            self._dual = self._program.duals / _SCALED_COST * self._scale
 
     def prices(self, pool: Pool) -> Generator[float, None, Prices]:
         """Price every route of `pool`, with the rows of stops and cuts moved into the objective."""
@@ -99,7 +100,7 @@ class PartitionLP:
         cheapest = np.zeros(len(pool.fleet))
         np.minimum.at(cheapest, pool.kind, priced)
         bound = prizes.sum() - cut_duals.sum() + (pool.fleet * cheapest).sum()
-        magnitude = self._latency + 2 * (np.abs(prizes).sum() + cut_duals.sum())
+        magnitude = self._scale + 2 * (np.abs(prizes).sum() + cut_duals.sum())
         bound -= rounding_margin(magnitude, 4 * len(self._dual))
-        reduced = (priced - fleet_duals[pool.kind]) / self._latency
+        reduced = (priced - fleet_duals[pool.kind]) / self._scale
         return Prices(float(bound), priced - cheapest[pool.kind], reduced)
