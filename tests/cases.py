@@ -1,17 +1,28 @@
 """Hypothesis strategies for small inputs with ties, zeros and single nodes."""
 
 import math
+from dataclasses import replace
 
 from hypothesis import strategies as st
 
 import mlp
 from mlp.model.dispatch import Dispatch
-from tests.brute_force import Case, Storm, shortest_paths
+from tests.brute_force import Case, Storm, drive, shortest_paths
 
 SMALL = st.integers(0, 6)
 FLOATS = st.sampled_from([0.0, 0.1, 0.3, 1.0, 2.7, 1e-7, 1e7 / 3]) | st.floats(0.001, 100)
 SYMMETRIC_KINDS = ("tree", "graph", "matrix")
 ALL_KINDS = (*SYMMETRIC_KINDS, "path", "digraph", "asymmetric")
+LIMITS = (
+    "capacity",
+    "tw_early",
+    "tw_late",
+    "shift_end",
+    "skills",
+    "penalty",
+    "ends",
+    "distance_cost",
+)
 
 
 @st.composite
@@ -24,8 +35,12 @@ def cases(
     service=True,
     closed=True,
     own_starts=False,
+    limits=False,
 ):
-    """A feasible case. Matrices usually break the triangle inequality."""
+    """A case, feasible unless it has `limits`: True for any mix of `LIMITS`, or those to mix.
+
+    Matrices usually break the triangle inequality.
+    """
     size, kind = draw(st.integers(1, max_nodes)), draw(st.sampled_from(kinds))
     nodes = st.integers(0, size - 1)
     edges = None
@@ -42,7 +57,7 @@ def cases(
     weights = draw(st.sampled_from([st.just(1), numbers]))
     services = numbers if service and draw(st.booleans()) else st.just(0)
     vehicle = st.tuples(nodes, numbers) if own_starts else st.just((0, 0))
-    return Case(
+    case = Case(
         distance,
         weight={stop: draw(weights) for stop in stops},
         service={stop: draw(services) for stop in stops},
@@ -51,6 +66,53 @@ def cases(
         edges=edges,
         directed=kind == "digraph",
     )
+    return (
+        draw(with_limits(case, LIMITS if limits is True else limits, numbers)) if limits else case
+    )
+
+
+@st.composite
+def with_limits(draw, case, names=LIMITS, numbers=SMALL):
+    """Add some of these limits. They lie near a random plan's figures, so that they often bind."""
+    names = draw(st.sets(st.sampled_from(names), min_size=1))
+    case, stops, vehicles = replace(case), list(case.weight), range(len(case.fleet))
+    some = st.sampled_from([True, True, False])
+    if "ends" in names:
+        case.ends = [draw(st.none() | st.integers(0, len(case.distance) - 1)) for _ in vehicles]
+    if "distance_cost" in names:
+        case.distance_cost = draw(numbers)
+    if "tw_early" in names:
+        case.tw_early = {stop: 3 * draw(numbers) for stop in stops if draw(some)}
+    if "penalty" in names and not case.storm:
+        case.penalty = {stop: draw(numbers) * draw(SMALL) ** 2 for stop in stops if draw(some)}
+    owner = {stop: draw(st.sampled_from(vehicles)) for stop in draw(st.permutations(stops))}
+    plan = [[stop for stop in owner if owner[stop] == vehicle] for vehicle in vehicles]
+
+    def near(figure, least=0):
+        return max(least, figure + draw(st.sampled_from([0, 1, 4, 0, -1, 12])) * draw(numbers))
+
+    done = {}
+    for vehicle in vehicles:
+        drive(case, vehicle, plan[vehicle], done)
+    if "capacity" in names:
+        case.demand = {stop: draw(numbers) for stop in stops}
+        loads = [sum(map(case.demand.get, route)) for route in plan]
+        alike = near(max(loads)) if draw(st.booleans()) else None
+        case.capacity = {v: near(loads[v]) if alike is None else alike for v in vehicles}
+    if "tw_late" in names:
+        begun = {stop: done[stop] - case.service[stop] for stop in stops if draw(some)}
+        case.tw_late = {stop: near(begun[stop], case.tw_early.get(stop, 0)) for stop in begun}
+    if "shift_end" in names:
+        way_home = draw(numbers) * bool(case.closed or case.ends)
+        last = [max(map(done.get, route), default=0) + way_home for route in plan]
+        case.shift_end = {v: near(last[v], case.fleet[v][1]) for v in vehicles if draw(some)}
+    if "skills" in names:
+        case.vehicle_skills = {v: draw(st.sets(st.sampled_from("ab"))) for v in vehicles}
+        case.skills = {
+            stop: {skill for skill in sorted(case.vehicle_skills[owner[stop]]) if draw(some)}
+            for stop in stops
+        }
+    return case
 
 
 @st.composite
@@ -114,9 +176,14 @@ def _damaged_instance(case):
 
 
 def instance_of(case):
+    limits = {
+        name: getattr(case, name) or None for name in ("tw_early", "tw_late", "penalty", "skills")
+    }
+    limits["demand"] = case.demand if case.demand or case.capacity else None
     if case.storm:
-        return _damaged_instance(case)
+        return _damaged_instance(case).replace(**limits)
     work = {"stops": list(case.weight), "node_weight": case.weight, "service_time": case.service}
+    work |= limits
     if case.edges is None:
         return mlp.Instance.from_matrix(case.distance, **work)
     columns = [[edge[i] for edge in case.edges] for i in range(3)]
@@ -125,8 +192,19 @@ def instance_of(case):
 
 def options_of(case):
     """The keywords for `mlp.solve` and `mlp.latency`."""
-    vehicles = [mlp.Vehicle(start, available=available) for start, available in case.fleet]
-    return {"vehicles": vehicles, "closed": case.closed}
+    vehicles = [
+        mlp.Vehicle(
+            start,
+            available=available,
+            capacity=case.capacity.get(vehicle),
+            end=case.ends[vehicle] if case.ends else None,
+            tw_late=case.shift_end.get(vehicle),
+            skills=case.vehicle_skills.get(vehicle, ()),
+        )
+        for vehicle, (start, available) in enumerate(case.fleet)
+    ]
+    cost = {"unit_distance_cost": case.distance_cost} if case.distance_cost else {}
+    return {"vehicles": vehicles, "closed": case.closed, **cost}
 
 
 def dispatch_of(case):

@@ -8,7 +8,7 @@ from mlp.errors import InputError
 from mlp.instance import Instance
 from mlp.solution import Solution
 from mlp.solver import solve, usable_cores
-from mlp.vehicle import to_fleet
+from mlp.vehicle import listed
 
 _NAMED_FAILURES = 3
 
@@ -58,7 +58,7 @@ def solve_many(
     options = {
         "threads": 1,
         **solve_options,
-        "vehicles": to_fleet(solve_options.get("vehicles", 1)),
+        "vehicles": listed(solve_options.get("vehicles")),
     }
     pool = ThreadPoolExecutor(usable_cores()) if executor is None else executor
     futures: list[Future[Solution]] = []

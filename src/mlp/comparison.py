@@ -16,7 +16,7 @@ from mlp.model.numbers import start_clock
 from mlp.show.text import figure, ratio_text, table_text
 from mlp.solution import Solution
 from mlp.solver import METHODS, solve
-from mlp.vehicle import to_fleet
+from mlp.vehicle import listed
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -72,7 +72,7 @@ def compare(
     names = list(METHODS if methods is None else dict.fromkeys(methods))
     for method in names:
         check_choice(method, METHODS, "method")
-    solve_options["vehicles"] = to_fleet(solve_options.get("vehicles", 1))
+    solve_options["vehicles"] = listed(solve_options.get("vehicles"))
     solutions: dict[str, Solution] = {}
     skipped: dict[str, str] = {}
     for method in names:
@@ -89,8 +89,10 @@ def compare(
 
 def _check_fits(method: str, instance: Instance, options: dict[str, Any]) -> None:
     """Refuse a method whose work, as the catalogue estimates it, does not fit the time."""
-    dispatch = Dispatch(instance, options["vehicles"], options.get("closed", False))
-    dispatch.check_reachable()
+    cost = options.get("unit_distance_cost", 0)
+    dispatch = Dispatch(instance, options["vehicles"], options.get("closed", False), cost)
+    if dispatch.cut_off() is not None:
+        return  # `solve` names the stops, or drops them.
     run = Run(dispatch, start_clock(options.get("time_limit")))
     if run.clock.limit is None:
         if method == "exact" and quickest_program(run).work > _QUICK_PROOF_WORK:

@@ -15,15 +15,21 @@ from mlp.model.numbers import to_number
 from mlp.model.repairs import repair_times
 from mlp.model.roads import joined, straight_lines
 from mlp.model.scale import latency_scale
-from mlp.model.stops import Request, Stops, Values, list_stops, resolve, to_rules
+from mlp.model.stops import Request, SkillValues, Stops, Values, list_stops, resolve
 from mlp.networks.graph import GraphNetwork
+from mlp.vehicle import Vehicle
 
 
 class StopValues(TypedDict, total=False):
-    """The types of the keywords that `mlp.core.features.STOP_VALUES` declares."""
+    """The types of the keywords that `mlp.core.features.STOP_VALUES` declares, and `skills`."""
 
     node_weight: Values
     service_time: Values
+    demand: Values
+    tw_early: Values
+    tw_late: Values
+    penalty: Values
+    skills: SkillValues
 
 
 class StopOptions(StopValues, total=False):
@@ -45,6 +51,12 @@ class Instance(Stored, public_in="mlp"):
     node_weight, service_time
         A number, a mapping, an attribute or column name, or a sequence in the order of `stops`,
         else of the nodes. Weights default to 1 and service times to 0.
+    demand, tw_early, tw_late, penalty
+        In the same forms: what a stop adds to its vehicle's load, the earliest and the latest start
+        of its service, and the cost of leaving it out. A stop that is given none has no such limit,
+        and one without a finite penalty must be served.
+    skills
+        In the same forms, with a collection of names for each stop. One set is for all stops.
     speed
         Travel time is length / speed.
     unreachable
@@ -53,8 +65,14 @@ class Instance(Stored, public_in="mlp"):
     """
 
     def __init__(
-        self, area: ServiceArea, request: Request, speed: float, damage: Damage | None = None
+        self,
+        area: ServiceArea,
+        request: Request,
+        speed: float,
+        damage: Damage | None = None,
+        fleet: tuple[Vehicle, ...] | None = None,
     ) -> None:
+        self._fleet = fleet
         self._area = area
         self._request = request
         self._speed = speed
@@ -69,6 +87,8 @@ class Instance(Stored, public_in="mlp"):
         cls,
         area: ServiceArea,
         root: int,
+        fleet: tuple[Vehicle, ...] | None = None,
+        /,
         *,
         stops: Stops = None,
         speed: float = 1,
@@ -78,9 +98,9 @@ class Instance(Stored, public_in="mlp"):
         """Set stops on a checked network, with the node of index `root` as the root."""
         if unreachable not in ("error", "drop"):
             raise InputError(f'unreachable must be "error" or "drop", not {unreachable!r}')
-        listed = list_stops(area, stops)
-        request = Request(root, listed, to_rules(area, listed, values), unreachable == "drop")
-        return cls(area, request, to_number(speed, "speed", positive=True))
+        request = Request(root, list_stops(area, stops), {}, unreachable == "drop")
+        speed = to_number(speed, "speed", positive=True)
+        return cls(area, request.amended(area, values), speed, fleet=fleet)
 
     @classmethod
     def _rooted(cls, area: ServiceArea, root: Hashable, stop_options: StopOptions) -> "Instance":
@@ -170,6 +190,7 @@ class Instance(Stored, public_in="mlp"):
         *,
         roads: "Instance | str | None" = None,
         sources: Sources = None,
+        skills: SkillValues = None,
     ) -> "Instance":
         """Repair a damaged network, so that its customers are off for the least time in total.
 
@@ -190,6 +211,9 @@ class Instance(Stored, public_in="mlp"):
             matched to it by label, else by coordinates.
         sources
             The nodes that supply the network; by default its root.
+        skills
+            What each spot asks of its crew, as a mapping or in the order of `damage`. `replace`
+            gives the spots windows and demands.
 
         Examples
         --------
@@ -222,9 +246,10 @@ class Instance(Stored, public_in="mlp"):
             root = area.labels.index(network.root, "the root", "a node with coordinates")
         elif roads is not None:
             raise InputError(f'roads must be None, "straight" or an mlp.Instance, not {roads!r}')
-        listed = storm.listed(area)
-        rules = to_rules(area, listed, {"service_time": times})
-        return cls(area, Request(root, listed, rules, False), speed, storm)
+        spots = Request(root, storm.listed(area), {}, False)
+        return cls(
+            area, spots.amended(area, {"service_time": times, "skills": skills}), speed, storm
+        )
 
     def replace(
         self, *, root: Hashable = None, stops: Stops = None, **values: Unpack[StopValues]
@@ -242,9 +267,8 @@ class Instance(Stored, public_in="mlp"):
             damage = damage.amended(stops, values.pop("node_weight", None))
             listed = damage.listed(area)
         root_node = old.root if root is None else area.labels.index(root, "root")
-        rules = {**old.rules, **to_rules(area, listed, values)}
-        request = Request(root_node, listed, rules, old.drop_unreachable)
-        return Instance(area, request, self._speed, damage)
+        request = replace(old, root=root_node, listed=listed).amended(area, values)
+        return Instance(area, request, self._speed, damage, self._fleet)
 
     @property
     def root(self) -> Hashable:
@@ -266,16 +290,29 @@ class Instance(Stored, public_in="mlp"):
         """The labels of all nodes, in the order that a sequence of values must follow."""
         return self._area.labels.to_list()
 
+    @property
+    def vehicles(self) -> list[Vehicle] | None:
+        """The fleet that came with the input, else None. It is the default of `solve`."""
+        return None if self._fleet is None else list(self._fleet)
+
     def _form(self) -> Form:
         damage = {} if self._damage is None else {"damage": self._damage.form()}
-        return {"area": self._area.form, "speed": self._speed, **self._request.form(), **damage}
+        fleet = {} if self._fleet is None else {"fleet": self._fleet}
+        return (
+            {"area": self._area.form, "speed": self._speed, **self._request.form()} | damage | fleet
+        )
 
     def _restore(
-        self, area: Form, speed: float, damage: Form | None = None, **request: Any
+        self,
+        area: Form,
+        speed: float,
+        damage: Form | None = None,
+        fleet: Any = None,
+        **request: Any,
     ) -> None:
         restored = shared(area, ServiceArea.from_form)
         storm = None if damage is None else Damage.from_form(**damage)
-        Instance.__init__(self, restored, Request.from_form(**request), speed, storm)
+        Instance.__init__(self, restored, Request.from_form(**request), speed, storm, fleet)
 
     def __repr__(self) -> str:
         nodes, stops = len(self._area.labels), len(self._stops.node)

@@ -68,7 +68,10 @@ class Solution(BaseResult, public_in="mlp"):
 
     @property
     def objective(self) -> float:
-        """What was minimised, and what the bound, the gap and the guarantee are about."""
+        """Latency + `unit_distance_cost` × distance + the penalties of the stops left out.
+
+        It is what was minimised, and what the bound, the gap and the guarantee are about.
+        """
         return self._schedule.objective
 
     @cached_property
@@ -78,6 +81,29 @@ class Solution(BaseResult, public_in="mlp"):
         for sites, times in zip(self._sites, self._schedule.times, strict=True):
             served.update(zip(self._dispatch.stop_labels(sites), times.tolist(), strict=True))
         return served
+
+    @cached_property
+    def arrivals(self) -> dict[Hashable, float]:
+        """The time at which a vehicle arrives at each stop, before any wait for its window."""
+        arrived: dict[Hashable, float] = {}
+        for sites, times in zip(self._sites, self._schedule.arrivals, strict=True):
+            arrived.update(zip(self._dispatch.stop_labels(sites), times.tolist(), strict=False))
+        return arrived
+
+    @property
+    def distance(self) -> float:
+        """The length that all vehicles drive, the ways to their ends included."""
+        return self._schedule.distance
+
+    @property
+    def loads(self) -> list[float]:
+        """The demand that each vehicle serves."""
+        return list(self._schedule.loads)
+
+    @property
+    def unassigned(self) -> list[Hashable]:
+        """The stops that no route serves: at their penalty, or by ``infeasible="drop"``."""
+        return self._dispatch.stop_labels(self._schedule.unassigned)
 
     @cached_property
     def restored(self) -> dict[Hashable, float]:
@@ -109,8 +135,13 @@ class Solution(BaseResult, public_in="mlp"):
         """Whether the latency counts each vehicle's return."""
         return self._dispatch.closed
 
+    @property
+    def unit_distance_cost(self) -> float:
+        """What each unit of distance adds to the objective."""
+        return self._dispatch.unit_distance_cost
+
     def walks(self) -> list[list[Hashable]]:
-        """Return every node that each vehicle passes, its way home included if closed."""
+        """Return every node that each vehicle passes, the way to its end or home included."""
         return self._walks()
 
     def to_dict(self) -> dict[str, Any]:
@@ -138,6 +169,7 @@ class Solution(BaseResult, public_in="mlp"):
         """The times are kept: to price again could take long, or round in another way."""
         claims = {name: value for name, value in super()._form().items() if name[0] != "_"}
         problem = {"instance": self.instance, "fleet": self._dispatch.fleet, "closed": self.closed}
+        problem |= {"unit_distance_cost": self.unit_distance_cost, "waived": self._dispatch.waived}
         return {**problem, "sites": self._sites, "schedule": vars(self._schedule), **claims}
 
     def _restore(
@@ -147,9 +179,15 @@ class Solution(BaseResult, public_in="mlp"):
         closed: bool,
         sites: Routes,
         schedule: Form,
+        unit_distance_cost: float = 0,
+        waived: Ints | None = None,
         **claims: Any,
     ) -> None:
-        dispatch = Dispatch(instance, fleet, closed)
+        dispatch = Dispatch(instance, fleet, closed, unit_distance_cost)
+        if waived is None:  # The form of release 0.1.0 has only the times and the latency.
+            schedule = vars(dispatch.schedule(sites)) | schedule
+        else:
+            dispatch = dispatch.waiving(waived)
         Solution.__init__(self, dispatch, sites, Schedule(**schedule), **claims)
 
     def _paths(self) -> list[Ints]:

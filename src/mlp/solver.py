@@ -20,8 +20,9 @@ UserRoutes = Iterable[Iterable[Hashable]]
 def solve(
     instance: Instance,
     *,
-    vehicles: Vehicles = 1,
+    vehicles: Vehicles | None = None,
     closed: bool = False,
+    unit_distance_cost: float = 0,
     method: str = "auto",
     time_limit: float | None = None,
     gap: float = 0.0,
@@ -38,18 +39,22 @@ def solve(
     Parameters
     ----------
     vehicles
-        A count, or a list of `Vehicle`s or start nodes.
+        A count, or a list of `Vehicle`s or start nodes. None means the instance's own, else one.
+        If it has its own, a count or a start node makes more of them.
     closed
-        Add, with weight 1, the time at which each vehicle that left is back.
+        Add, with weight 1, the time at which each vehicle that left is back, or at its end.
+    unit_distance_cost
+        What each unit of distance adds to the objective.
     method
         ``"auto"``, ``"archer-blasiak"``, ``"post-swamy"``, ``"exact"`` or ``"local-search"``.
     time_limit
         Seconds, not counting compilation. Without one, work is counted and not timed, so one seed
         gives one answer whatever the load or `threads`.
     gap
-        Stop once (latency − lower bound) / latency is at most this.
+        Stop once (objective − lower bound) / objective is at most this.
     initial
-        A solution or routes to start from. They may leave stops out, and are never made worse.
+        A solution or routes to start from. They may leave stops out or break limits; feasible
+        ones are never made worse.
         After `Instance.replace`, an earlier solution keeps the stops that remain.
     threads
         None means the cores that the process may use.
@@ -76,7 +81,7 @@ def solve(
     if (gap := to_number(gap, "gap")) > 1:
         raise InputError(f"gap is a share of the latency, from 0 to 1, not {gap}")
     threads = usable_cores() if threads is None else to_count(threads, "threads", least=1)
-    dispatch = Dispatch(instance, vehicles, closed)
+    dispatch = Dispatch(instance, vehicles, closed, unit_distance_cost)
     run = Run(
         dispatch,
         clock,
@@ -95,9 +100,9 @@ def carry_out(run: Run, method: str, steps: Callable[[Run], None]) -> Solution:
     try:
         with run.running():
             steps(run)
+        return run.solution(method)
     except InfeasibleError as error:
-        raise run.dispatch.cut_off_error(error.sites, error.complaint) from None
-    return run.solution(method)
+        raise InputError(run.dispatch.message(error)) from None
 
 
 def _steps_of(method: str, initial: Routes | None) -> Callable[[Run], None]:
@@ -156,6 +161,7 @@ def latency(
     *,
     vehicles: Vehicles | None = None,
     closed: bool = False,
+    unit_distance_cost: float = 0,
 ) -> float:
     """Check that `routes` serve each stop once, and return their latency.
 
@@ -173,5 +179,6 @@ def latency(
         vehicles = routes.vehicles if vehicles is None else vehicles
         closed, routes = closed or routes.closed, routes.routes
     lists = route_lists(routes)
-    dispatch = Dispatch(instance, max(1, len(lists)) if vehicles is None else vehicles, closed)
+    vehicles = max(1, len(lists)) if vehicles is None else vehicles
+    dispatch = Dispatch(instance, vehicles, closed, unit_distance_cost)
     return dispatch.schedule(dispatch.indexed(lists)).latency

@@ -8,8 +8,10 @@ A `Value` is a feature that is a number for each stop or vehicle. Its entry in `
 seal and stored solutions.
 """
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
 
 from mlp.errors import NotApplicableError
 
@@ -28,8 +30,9 @@ class Value(Feature):
     keyword: str  # Of the constructors, or the field of `Vehicle`.
     noun: str  # Names one such number in a message.
     default: float
-    is_time: bool = False  # The problem holds it × speed, like all its times.
+    is_time: bool = False  # The problem holds it × speed, like all its times and costs.
     default_relaxes: bool = False  # At the default, no routes cost more or become infeasible.
+    may_be_blank: bool = False  # A stop or vehicle that is given none has the default.
 
 
 WEIGHT = Value("weights", "node_weight", "weight", default=1)
@@ -38,14 +41,26 @@ AVAILABLE = Value(
     "vehicles that leave after time 0", "available", "time available", 0, True, default_relaxes=True
 )
 
-STOP_VALUES = [WEIGHT, SERVICE]
-VEHICLE_VALUES = [AVAILABLE]
+_limit = partial(Value, default_relaxes=True, may_be_blank=True)
+DEMAND = _limit("demands", "demand", "demand", 0)
+TW_EARLY = _limit("windows that open after time 0", "tw_early", "tw_early", 0, True)
+TW_LATE = _limit("windows that close", "tw_late", "tw_late", math.inf, True)
+PENALTY = Value("optional stops", "penalty", "penalty", math.inf, True, may_be_blank=True)
+CAPACITY = _limit("capacities", "capacity", "capacity", math.inf)
+SHIFT_END = _limit("shifts that end", "tw_late", "tw_late", math.inf, True)
+
+STOP_VALUES = [WEIGHT, SERVICE, DEMAND, TW_EARLY, TW_LATE, PENALTY]
+VEHICLE_VALUES = [AVAILABLE, CAPACITY, SHIFT_END]
 
 FLEET = Feature("more than one vehicle")
 OWN_STARTS = Feature("vehicles that do not leave the same start")
 DIRECTED = Feature("directed distances, which are not the same both ways")
 CLOSED = Feature("closed routes")  # Each vehicle returns to its start, and the return counts.
 ENDS = Feature("other ends than those of closed routes")
+SKILLS = Feature("skills")  # Some vehicle may not serve some stop.
+DISTANCE_COST = Feature("a cost on distance")
+
+LIMITS = frozenset({DEMAND, CAPACITY, TW_EARLY, TW_LATE, SHIFT_END, SKILLS})
 DAMAGE = Feature("a damaged network")  # Customers wait for every repair on their way to a source.
 
 

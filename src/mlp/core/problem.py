@@ -1,28 +1,36 @@
 """The problem as algorithms see it: arrays, with no labels, files or speed.
 
-A **site** is a start or a stop. Site 0 is the first vehicle's start, sites 1 … `stop_count` are
-the stops, and any other starts follow. Times are in units of length (time × speed), so travel
-takes as long as its distance.
+A **site** is a start, a stop or an end. Site 0 is the first vehicle's start, sites 1 … `stop_count`
+are the stops, and any other starts and ends follow. Times and costs are in units of length
+(× speed), so travel takes as long as its distance.
 """
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from _minlatency.arrays import Floats, Ints, Numbers
+from _minlatency.arrays import Bools, Floats, Ints, Numbers
 from mlp.core import sizes
 from mlp.core.features import (
     AVAILABLE,
+    CAPACITY,
     CLOSED,
     DAMAGE,
+    DEMAND,
     DIRECTED,
+    DISTANCE_COST,
     ENDS,
     FLEET,
     OWN_STARTS,
+    PENALTY,
     SERVICE,
+    SHIFT_END,
+    SKILLS,
+    TW_EARLY,
+    TW_LATE,
     WEIGHT,
     Feature,
     Value,
@@ -61,19 +69,29 @@ class SiteTree:
         return index_ancestors(self.parent, self.depth)
 
 
+class Skills(NamedTuple):
+    """Which vehicles may serve which stops."""
+
+    held: Ints  # For each vehicle, its row of `suffice`.
+    suffice: Bools  # [set of skills, site]; True at sites that are no stops.
+
+
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Serve every stop so that the objective, as `mlp.core.pricing` defines it, is least."""
+    """Serve the stops so that the objective, as `mlp.core.pricing` defines it, is least."""
 
     network: Network
     node: Ints  # The network's node at each site. Sites may share a node.
     stop_count: int
-    stop_values: Mapping[Value, Numbers]  # For each site; 0 at starts.
+    stop_values: Mapping[Value, Numbers]  # For each site. A value that is absent is at its default.
     start: Ints  # For each vehicle, a site.
     end: Ints  # For each vehicle, the site to which it goes after its last stop, or NOWHERE.
     vehicle_values: Mapping[Value, Numbers]
     return_weight: float  # Of the time at which each vehicle that left is at its end.
     integral: bool  # Every objective is an integer that float64 holds exactly.
+    skills: Skills | None = None
+    distance_cost: float = 0.0  # What one unit of length driven adds to the objective.
+    whole_limits: bool = False  # All times, loads and limits are whole, and so compare exactly.
     # On a damaged network the stops are its spots, and the latency is that of its customers.
     # A stop's weight is then only that of the customers whose nearest spot it is.
     outage: Outage | None = None
@@ -94,6 +112,44 @@ class Problem:
         return self.vehicle_values[AVAILABLE]
 
     @cached_property
+    def demand(self) -> Floats:
+        """What each site adds to the load of its vehicle."""
+        return _or_default(self.stop_values, DEMAND, len(self.node))
+
+    @cached_property
+    def tw_early(self) -> Floats:
+        """The earliest start of service at each site. A vehicle that is early waits."""
+        return _or_default(self.stop_values, TW_EARLY, len(self.node))
+
+    @cached_property
+    def tw_late(self) -> Floats:
+        """The latest start of service at each site."""
+        return _or_default(self.stop_values, TW_LATE, len(self.node))
+
+    @cached_property
+    def penalty(self) -> Floats:
+        """What it costs to leave each site out; inf if it must be served, or is no stop."""
+        return _or_default(self.stop_values, PENALTY, len(self.node))
+
+    @cached_property
+    def capacity(self) -> Floats:
+        """The most demand that each vehicle may serve."""
+        return _or_default(self.vehicle_values, CAPACITY, self.vehicle_count)
+
+    @cached_property
+    def shift_end(self) -> Floats:
+        """The latest time for each vehicle to be at its end or, without one, to end a service."""
+        return _or_default(self.vehicle_values, SHIFT_END, self.vehicle_count)
+
+    @cached_property
+    def may_serve(self) -> Bools:
+        """Whether a kind of vehicle (row) has the skills for a site (column)."""
+        _, one_of_kind = np.unique(self.vehicle_kind, return_index=True)
+        if self.skills is None:
+            return np.ones((len(one_of_kind), len(self.node)), bool)
+        return self.skills.suffice[self.skills.held[one_of_kind]]
+
+    @cached_property
     def returns(self) -> bool:
         """Whether every vehicle that leaves goes back to its start."""
         return bool(np.array_equal(self.end, self.start))
@@ -108,25 +164,34 @@ class Problem:
             DIRECTED: not self.network.symmetric,
             CLOSED: closed,
             ENDS: not closed and np.any(self.end != NOWHERE),
+            SKILLS: self.skills is not None and not self.skills.suffice.all(),
+            DISTANCE_COST: self.distance_cost > 0,
             DAMAGE: self.outage is not None,
         }
         for value, numbers in self.stop_values.items():
             present[value] = np.any(numbers[self.stops] != value.default)
         for value, numbers in self.vehicle_values.items():
             present[value] = np.any(numbers != value.default)
+        if not present.get(CAPACITY):
+            present[DEMAND] = False  # Loads that nothing limits change no cost.
         return frozenset(feature for feature, has in present.items() if has)
 
     def without(self, features: Collection[Feature]) -> "Problem":
         """Return a relaxation: all routes stay feasible in it, and none costs more."""
         stop_values, vehicle_values = dict(self.stop_values), dict(self.vehicle_values)
-        for feature in set(features) - {ENDS, DAMAGE}:
+        for feature in set(features) - {ENDS, DAMAGE, SKILLS, DISTANCE_COST}:
             if not (isinstance(feature, Value) and feature.default_relaxes):
                 raise AssertionError(f"no relaxation leaves out {feature.description}")
             values = stop_values if feature in stop_values else vehicle_values
-            values[feature] = np.full(len(values[feature]), float(feature.default))
+            if feature in values:
+                values[feature] = np.full(len(values[feature]), float(feature.default))
         relaxed = replace(self, stop_values=stop_values, vehicle_values=vehicle_values)
         if DAMAGE in features:
             relaxed = replace(relaxed, outage=None)
+        if SKILLS in features:
+            relaxed = replace(relaxed, skills=None)
+        if DISTANCE_COST in features:
+            relaxed = replace(relaxed, distance_cost=0.0)
         if ENDS in features:
             return replace(relaxed, end=np.full(self.vehicle_count, NOWHERE), return_weight=0.0)
         return relaxed
@@ -138,7 +203,7 @@ class Problem:
 
     @property
     def stops(self) -> Ints:
-        """The sites that must be served."""
+        """The sites that are stops."""
         return np.arange(1, self.stop_count + 1)
 
     @cached_property
@@ -165,8 +230,9 @@ class Problem:
         return useful
 
     def _alike_in(self, values: Collection[Value]) -> Ints:
-        """Number the vehicles, so that those with the same start, end and `values` share one."""
+        """Number the vehicles, alike if they have the same start, end, skills and `values`."""
         columns = [self.start, self.end, *(self.vehicle_values[value] for value in values)]
+        columns += [] if self.skills is None else [self.skills.held]
         return np.unique(np.column_stack(columns), axis=0, return_inverse=True)[1].ravel()
 
     @cached_property
@@ -226,3 +292,7 @@ class Problem:
         start, end = self.start[vehicle : vehicle + 1], self.end[vehicle : vehicle + 1]
         goes_on = len(route) > 0 and end[0] != NOWHERE
         return np.concatenate([start, route, end] if goes_on else [start, route])
+
+
+def _or_default(values: Mapping[Value, Numbers], value: Value, count: int) -> Floats:
+    return values[value] if value in values else np.full(count, float(value.default))

@@ -8,9 +8,11 @@ any yield.
 """
 
 import math
-from collections.abc import Generator, Iterator
-from dataclasses import dataclass
+from collections.abc import Generator, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import TypeAlias, TypeVar
+
+import numpy as np
 
 from _minlatency.arrays import Ints
 from _minlatency.rounding import OPTIMALITY_GAP
@@ -44,13 +46,37 @@ def limited(task: Task, work: float) -> Task:
             return
 
 
-class InfeasibleError(Exception):
-    """No routes were found that serve the stops at `sites` together with all the others."""
+@dataclass(frozen=True)
+class Complaint:
+    """What stands in the way of some stops: the words that follow their names in a message.
 
-    def __init__(self, sites: Ints, complaint: str) -> None:
+    The model fills the template's fields, in the user's units and names.
+    """
+
+    template: str  # Such as "opens until {closes}, but no vehicle arrives before {arrives}".
+    times: Mapping[str, float] = field(default_factory=dict)  # Or costs, in the problem's units.
+    amounts: Mapping[str, float] = field(default_factory=dict)  # Loads and counts.
+    vehicles: Sequence[int] = ()  # For the field {vehicles}.
+
+
+class InfeasibleError(Exception):
+    """No routes were found that serve the stops at `sites` together with all the others.
+
+    If it is `proved`, none exist. `constraint` is "capacity", "tw_late", "shift", "skills" or
+    "reachability", or None if no one limit is to blame.
+    """
+
+    def __init__(
+        self,
+        sites: Ints,
+        complaint: Complaint | str,
+        *,
+        constraint: str | None = "reachability",
+        proved: bool = False,
+    ) -> None:
         super().__init__(sites, complaint)
-        self.sites = sites
-        self.complaint = complaint  # Follows the stops' names in the user's message.
+        self.sites, self.complaint = sites, complaint
+        self.constraint, self.proved = constraint, proved
 
 
 @dataclass
@@ -63,6 +89,8 @@ class Best:
     objective: float = math.inf
     lower_bound: float = 0.0
     bound_name: str = "trivial"
+    # While `routes` is None: routes that break no limit, but leave out stops that must be served.
+    partial: Routes | None = None
 
     def offer(self, routes: Routes, objective: float | None = None) -> bool:
         """Keep a copy of `routes` if they are feasible and better.
@@ -74,6 +102,16 @@ class Best:
             return False
         self.routes, self.objective = [route.copy() for route in routes], objective
         return True
+
+    def offer_partial(self, routes: Routes) -> None:
+        """Keep a copy of routes that break no limit, if they miss less weight, or fewer stops."""
+        if self.partial is None or self._missed_by(routes) < self._missed_by(self.partial):
+            self.partial = [route.copy() for route in routes]
+
+    def _missed_by(self, routes: Routes) -> tuple[float, int]:
+        left_out = pricing.left_out(self.problem, routes)
+        missed = left_out[np.isinf(self.problem.penalty[left_out])]
+        return float(self.problem.weight[missed].sum()), len(missed)
 
     def certify(self, bound: float, name: str) -> None:
         """Keep `bound` if it is better. The caller has already allowed for rounding errors."""
@@ -88,6 +126,10 @@ class Best:
             self.routes, self.objective = other.routes, other.objective
         if other.lower_bound > self.lower_bound:
             self.lower_bound, self.bound_name = other.lower_bound, other.bound_name
+        if self.routes is None and other.partial is not None and other.partial is not self.partial:
+            kept = self.partial
+            if kept is None or self._missed_by(other.partial) <= self._missed_by(kept):
+                self.partial = other.partial
 
     @property
     def cutoff(self) -> float:

@@ -1,13 +1,16 @@
 """One call of `solve`: its best result so far, and the reasons to stop."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 from _minlatency.stored.forms import Stored
+from mlp.core import pricing
 from mlp.core.driver import Clock, Driver
-from mlp.core.features import Feature, describe
-from mlp.core.tasks import Best
-from mlp.errors import InputError
+from mlp.core.features import DISTANCE_COST, LIMITS, PENALTY, Feature, describe
+from mlp.core.problem import Problem, Routes
+from mlp.core.tasks import Best, InfeasibleError
 from mlp.model.dispatch import Dispatch
 from mlp.show.result import relative_gap
 from mlp.solution import Solution, priced
@@ -17,16 +20,16 @@ _BOUND_EXCESS = 1e-9  # A bound further above the routes' objective is a fault, 
 
 @dataclass(frozen=True)
 class Progress(Stored, public_in="mlp"):
-    """What a callback is told: the best latency and bound so far, and the seconds used."""
+    """What a callback is told: the best routes' figures, the bound, and the seconds used."""
 
     latency: float
     lower_bound: float
     elapsed: float
+    objective: float = math.nan  # What is being minimised; if it is not given, the latency.
 
-    @property
-    def objective(self) -> float:
-        """What is being minimised, and what the bound is about."""
-        return self.latency
+    def __post_init__(self) -> None:
+        if math.isnan(self.objective):
+            object.__setattr__(self, "objective", self.latency)
 
     @property
     def gap(self) -> float:
@@ -52,10 +55,15 @@ class Run(Driver[Progress]):
         threads: int = 1,
         callback: Callback | None = None,
         display: bool = False,
+        problem: Problem | None = None,
     ) -> None:
         super().__init__(clock, gap=gap, callback=callback, display=display)
         self.dispatch, self.seed, self.threads = dispatch, seed, threads
-        self.problem = dispatch.problem()
+        self.problem = dispatch.problem() if problem is None else problem
+        if self.problem.features & {DISTANCE_COST, PENALTY}:
+            self.objective_name = "objective"
+        self.patience = math.inf  # The time on the clock at which a run without routes gives up.
+        self._priced: tuple[Routes, float] | None = None
         self.best = Best(self.problem)
         self.ratios: list[float] = []  # The guarantee is the least that the result bears out.
         self.notes: list[str] = []
@@ -64,24 +72,44 @@ class Run(Driver[Progress]):
 
     @property
     def solved(self) -> bool:
-        """Whether the bound proves the routes optimal."""
-        return self.best.solved
+        """Whether the bound proves the routes optimal, or that there are none."""
+        return self.best.solved or self.impossible
+
+    @property
+    def impossible(self) -> bool:
+        """Whether the bound is above what any feasible routes would cost."""
+        best = self.best
+        return best.routes is None and best.lower_bound > 0 and best.lower_bound > self._ceiling
+
+    @cached_property
+    def _ceiling(self) -> float:
+        return pricing.most_objective(self.problem)
+
+    def _reason_to_stop(self) -> str | None:
+        gives_up = self.best.routes is None and self.clock.elapsed >= self.patience
+        return super()._reason_to_stop() or ("time_limit" if gives_up else None)
 
     def progress(self) -> Progress | None:
         """Return the figures in the user's units, once there are routes."""
-        if self.best.routes is None:
+        if (routes := self.best.routes) is None:
             return None
-        objective = self.best.objective / self.dispatch.speed
-        objective = int(objective) if self.problem.integral else objective
+        latency = objective = self._in_user_units(self.best.objective)
+        if self.objective_name != "latency":
+            if self._priced is None or self._priced[0] is not routes:
+                self._priced = routes, pricing.schedule(self.problem, routes).latency
+            latency = self._in_user_units(self._priced[1])
         bound = min(self.dispatch.bound(self.best.lower_bound), objective)
-        return Progress(objective, bound, self.clock.elapsed)
+        return Progress(latency, bound, self.clock.elapsed, objective)
+
+    def _in_user_units(self, cost: float) -> float:
+        return int(cost) if self.problem.integral else cost / self.dispatch.speed
 
     def solution(self, method: str) -> Solution:
         """Price the best routes from the instance, and claim only what the bound bears out."""
         if self.best.routes is None:
             if self.stop_reason == "interrupted":
                 raise KeyboardInterrupt  # There is no best result so far.
-            raise InputError("no feasible routes were found, though some may exist")
+            raise self._no_routes()
         routes_only = priced(self.dispatch, self.best.routes)
         objective, bound = routes_only.objective, self.dispatch.bound(self.best.lower_bound)
         if bound > objective * (1 + _BOUND_EXCESS):
@@ -100,6 +128,16 @@ class Run(Driver[Progress]):
             stop_reason="optimal" if bounded.optimal else reason,
             bound_method=self.best.bound_name,
             notes=tuple(self.notes),
+        )
+
+    def _no_routes(self) -> InfeasibleError:
+        required = self.problem.stops[self.dispatch.required]
+        if not self.impossible:
+            complaint = "were not all served: no feasible routes were found, though some may exist"
+            return InfeasibleError(required, complaint, constraint=None)
+        how = "within the limits" if self.problem.features & LIMITS else "by these vehicles"
+        return InfeasibleError(
+            required, f"cannot all be served {how}", constraint=None, proved=True
         )
 
     def _why_ruled_out(self) -> list[str]:

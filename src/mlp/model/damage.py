@@ -10,13 +10,13 @@ import numpy.typing as npt
 
 from _minlatency.arrays import Ints, Numbers, as_ints
 from _minlatency.stored.forms import Form, shared
-from mlp.core.features import WEIGHT
+from mlp.core.features import PENALTY, WEIGHT
 from mlp.core.outage import Outage, supply_of
 from mlp.core.sizes import MAX_INTEGER_SUM
 from mlp.errors import InputError, listing
 from mlp.model.area import ServiceArea
 from mlp.model.labels import Labels, plain
-from mlp.model.stops import Listed, Request, StopTable, resolve, to_rules
+from mlp.model.stops import Listed, Request, StopTable, resolve
 from mlp.networks.graph import GraphNetwork
 from mlp.networks.sparse import reached_from, sparse_graph
 
@@ -147,6 +147,8 @@ class Damage:
 
     def stops(self, spots: StopTable) -> StopTable:
         """Add the outage to the spots. Each weighs as much as its own customers."""
+        if np.isfinite(spots.values.get(PENALTY, np.inf)).any():
+            raise InputError("penalty does not apply to a damaged network: every spot is repaired")
         weight = self.outage.tree.customers[1:].astype(self.customers.dtype)
         return replace(spots, values={**spots.values, WEIGHT: weight}, outage=self.outage)
 
@@ -172,8 +174,7 @@ class Damage:
             in_order = sorted(spots, key=repr) if isinstance(spots, set | frozenset) else spots
             changes["spots"] = Labels.checked(in_order, "damaged spot")
         if customers is not None:
-            rules = to_rules(self.area, self.request.listed, {WEIGHT.keyword: customers})
-            changes["request"] = replace(self.request, rules={**self.request.rules, **rules})
+            changes["request"] = self.request.amended(self.area, {WEIGHT.keyword: customers})
         return replace(self, **changes) if changes else self
 
     def restored(self, repairs: Ints, done: Numbers) -> tuple[Ints, Numbers]:

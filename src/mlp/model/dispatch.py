@@ -1,18 +1,25 @@
 """An instance with its vehicles: the step from labels to a `Problem`, and from routes to times."""
 
+import copy
 import math
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
-from _minlatency.arrays import Ints, Numbers, as_floats, as_ints
+from _minlatency.arrays import Bools, Ints, Numbers, as_floats, as_ints
 from _minlatency.rounding import lowered
 from mlp.core import pricing
 from mlp.core.features import (
     AVAILABLE,
+    CAPACITY,
+    DEMAND,
     DIRECTED,
+    PENALTY,
     SERVICE,
+    SHIFT_END,
+    TW_EARLY,
+    TW_LATE,
     VEHICLE_VALUES,
     WEIGHT,
     Value,
@@ -20,66 +27,135 @@ from mlp.core.features import (
 )
 from mlp.core.problem import NOWHERE, Problem, Routes
 from mlp.core.sizes import MAX_INTEGER_SUM
+from mlp.core.tasks import Complaint, InfeasibleError
 from mlp.errors import InputError, listing
 from mlp.instance import Instance
-from mlp.model.numbers import to_numbers
+from mlp.model.numbers import to_number, to_numbers
 from mlp.model.scale import latency_scale
+from mlp.model.skills import match_skills
 from mlp.model.stops import with_way_there_and_back
 from mlp.vehicle import Vehicles, to_fleet
 
 _MARGINS = 1e-9  # Margins for rounding errors take about this share off a bound, at most.
+_MAKE_TIMES = (WEIGHT, SERVICE, TW_EARLY, AVAILABLE)  # The values that a latency is computed from.
 
 
 class Dispatch:
-    """An instance, its vehicles and whether they return: all that defines the objective."""
+    """An instance, its vehicles and the conventions: all that defines the objective."""
 
-    def __init__(self, instance: Instance, vehicles: Vehicles = 1, closed: bool = False) -> None:
-        if not isinstance(instance, Instance):
-            raise InputError(f"expected an mlp.Instance, not {type(instance).__name__}")
+    def __init__(
+        self,
+        instance: Instance,
+        vehicles: Vehicles | None = 1,
+        closed: bool = False,
+        unit_distance_cost: float = 0,
+    ) -> None:
+        check_instance(instance)
         if closed not in (True, False):
             raise InputError(f"closed must be True or False, not {closed!r}")
-        self.instance, self.fleet, self.closed = instance, to_fleet(vehicles), bool(closed)
+        self.instance, self.closed = instance, bool(closed)
+        self.fleet = to_fleet(vehicles, instance._fleet, instance.root)
+        self.unit_distance_cost = to_number(unit_distance_cost, "unit_distance_cost")
         self.area, self.stops, self.speed = instance._area, instance._stops, instance._speed
-        self.start_node = np.array([self._start_node(vehicle.start) for vehicle in self.fleet])
-        self.vehicle_values = {
-            value: to_numbers([getattr(vehicle, value.keyword) for vehicle in self.fleet], str)
-            for value in VEHICLE_VALUES
-        }
+        self.waived = np.zeros(0, np.int64)  # Sites that must be served, but were given up.
+        self.start_node = np.array(
+            [self._node(vehicle.start, "start", self.stops.root) for vehicle in self.fleet]
+        )
+        homes = self.start_node.tolist() if closed else [NOWHERE] * len(self.fleet)
+        self.end_node = np.array(
+            [self._node(one.end, "end", home) for one, home in zip(self.fleet, homes, strict=True)]
+        )
+        self.vehicle_values = self._vehicle_values()
         self.available = self.vehicle_values[AVAILABLE]
-        self.scale = latency_scale(self.area, self.stops, self.speed, self.available, self.closed)
+        if CAPACITY in self.vehicle_values and DEMAND not in self.stops.values:
+            vehicle = int(np.argmin(self.vehicle_values[CAPACITY]))
+            raise InputError(
+                f"{self.vehicle_names([vehicle])} has a capacity, but the stops have no demands;"
+                " give demand=, or read the file with constraints=True (--constraints)"
+            )
+        self.scale = latency_scale(
+            self.area, self.stops, self.speed, self.vehicle_values, closed, self.unit_distance_cost
+        )
 
-    def _start_node(self, start: Hashable) -> int:
-        return self.stops.root if start is None else self.area.labels.index(start, "start")
+    def _node(self, label: Hashable, what: str, default: int) -> int:
+        return default if label is None else self.area.labels.index(label, what)
+
+    def _vehicle_values(self) -> dict[Value, Numbers]:
+        """Return the values that some vehicle has."""
+        values = {}
+        for value in VEHICLE_VALUES:
+            given = [getattr(vehicle, value.keyword) for vehicle in self.fleet]
+            if any(number is not None for number in given):
+                filled = [value.default if number is None else number for number in given]
+                values[value] = to_numbers(filled, str, allow_inf=True)
+        return values
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether nothing is given beyond weights, service times, starts and `closed`."""
+        return not (
+            any(value.may_be_blank for value in self.stops.values)
+            or self.stops.skills
+            or self.instance._fleet
+            or self.unit_distance_cost
+            or len(self.waived)
+            or any(vehicle._limits() for vehicle in set(self.fleet))
+        )
+
+    @property
+    def required(self) -> Bools:
+        """Which stops must be served."""
+        required = np.ones(len(self.stops.node), bool)
+        if PENALTY in self.stops.values:
+            required = np.isinf(self.stops.values[PENALTY])
+        required[self.waived - 1] = False
+        return required
+
+    def waiving(self, sites: Ints) -> "Dispatch":
+        """Return a dispatch in which those of `sites` that must be served may be left out, free."""
+        waiving = copy.copy(self)
+        waiving.waived = np.union1d(self.waived, sites[self.required[sites - 1]])
+        return waiving
 
     def problem(self) -> Problem:
         """Return the problem on arrays. Stop i of the instance is site i + 1."""
 
         def in_lengths(value: Value, numbers: Numbers) -> Numbers:
-            return as_floats(numbers) * (self.speed if value.is_time else 1)
+            with np.errstate(over="ignore"):  # A limit that is past all floats is none.
+                return as_floats(numbers) * (self.speed if value.is_time else 1)
 
-        return self._on_arrays(in_lengths)
+        return self._on_arrays(in_lengths, float(self.unit_distance_cost * self.speed))
 
-    def _on_arrays(self, convert: Callable[[Value, Numbers], Numbers]) -> Problem:
+    def _on_arrays(self, convert: Callable[[Value, Numbers], Numbers], cost: float) -> Problem:
         stops, count = self.stops, len(self.stops.node)
-        first, *others = dict.fromkeys(self.start_node.tolist())
+        depots = [*self.start_node.tolist(), *self.end_node[self.end_node != NOWHERE].tolist()]
+        first, *others = dict.fromkeys(depots)
         site = {first: 0} | {node: count + 1 + rank for rank, node in enumerate(others)}
-        start = np.array([site[node] for node in self.start_node.tolist()])
+        values = dict(stops.values)
+        if len(self.waived):
+            values[PENALTY] = np.array(values.get(PENALTY, np.full(count, np.inf)))
+            values[PENALTY][self.waived - 1] = 0
+
+        def by_site(value: Value, numbers: Numbers) -> Numbers:
+            if value.default == math.inf:
+                return np.pad(as_floats(numbers), (1, len(others)), constant_values=math.inf)
+            return np.pad(numbers, (1, len(others)))
+
+        size = 1 + count + len(others)
         return Problem(
             network=self.area.network,
             node=np.concatenate([[first], stops.node, np.array(others, np.int64)]),
             stop_count=count,
-            stop_values={
-                value: np.pad(convert(value, numbers), (1, len(others)))
-                for value, numbers in stops.values.items()
-            },
-            start=start,
-            end=start if self.closed else np.full(len(start), NOWHERE),
-            vehicle_values={
-                value: convert(value, numbers) for value, numbers in self.vehicle_values.items()
-            },
+            stop_values={value: by_site(value, convert(value, v)) for value, v in values.items()},
+            start=np.array([site[node] for node in self.start_node.tolist()]),
+            end=np.array([site.get(node, NOWHERE) for node in self.end_node.tolist()]),
+            vehicle_values={value: convert(value, v) for value, v in self.vehicle_values.items()},
             return_weight=float(self.closed),
             integral=self.scale.exact_in_floats,
             outage=stops.outage,
+            skills=match_skills([tuple(one.skills) for one in self.fleet], stops.skills, size),
+            distance_cost=cost,
+            whole_limits=self.scale.whole_limits,
         )
 
     def require_plain_stops(self, name: str) -> None:
@@ -88,7 +164,7 @@ class Dispatch:
         refuse_features(others, name, advice="; only mlp.solve does")
 
     def bound(self, in_lengths: float) -> float:
-        """Return a lower bound on the problem's latency in the user's units."""
+        """Return a lower bound on the problem's objective in the user's units."""
         in_lengths = float(in_lengths)
         if self.speed != 1:
             return lowered(in_lengths / self.speed, 0)
@@ -98,41 +174,63 @@ class Dispatch:
         return in_lengths
 
     def check_reachable(self) -> None:
-        """Name the stops that no vehicle can reach or, on closed routes, come home from."""
-        network, nodes = self.area.network, self.stops.node
+        """Refuse the stops that are cut off."""
+        if (error := self.cut_off()) is not None:
+            raise InputError(self.message(error))
+
+    def cut_off(self) -> InfeasibleError | None:
+        """Find stops that must be served, but that no vehicle can reach or come home from."""
+        network, nodes, required = self.area.network, self.stops.node, self.required
         starts = np.unique(self.start_node)
-        served = network.reachable(starts, nodes)
+        missed = required & ~network.reachable(starts, nodes)
         whence = "any vehicle's start"
         if len(starts) == 1:
             start = "the root" if starts[0] == self.stops.root else "the start"
             whence = f"{start} {self.area.labels[starts[0]]!r}"
         complaint = f"cannot be reached from {whence}"
-        if served.all() and self.closed and not network.symmetric:
-            served[:] = False
+        returns = np.array_equal(self.start_node, self.end_node)
+        if not missed.any() and returns and not network.symmetric:
+            missed = required
             for home in starts.tolist():
-                served |= with_way_there_and_back(self.area, home, nodes)
+                missed &= ~with_way_there_and_back(self.area, home, nodes)
             complaint = f"can be reached, but with no way back to {whence}"
-        if not served.all():
-            raise self.cut_off_error(np.flatnonzero(~served) + 1, complaint)
+        sites = np.flatnonzero(missed) + 1
+        return InfeasibleError(sites, complaint, proved=True) if len(sites) else None
 
-    def cut_off_error(self, sites: Ints, complaint: str) -> InputError:
-        """Return the error for stops that cannot be served, with the way out if there is one."""
-        labels = self.stop_labels(sites)
-        stops, them = ("stop", "it") if len(labels) == 1 else ("stops", "them")
-        advice = f'; to leave {them} out, use unreachable="drop" (--unreachable drop)'
+    def message(self, error: InfeasibleError) -> str:
+        """Explain an error, with the way out if its stops are cut off from the root."""
+        message = self.explain(error.sites, error.complaint)
+        if error.constraint != "reachability" or self.stops.outage is not None:
+            return message
         returning = with_way_there_and_back(self.area, self.stops.root, self.stops.node)
-        helps = self.stops.outage is None and not returning[sites - 1].all()
-        return InputError(f"{stops} {listing(labels)} {complaint}{advice if helps else ''}")
+        them = "it" if len(error.sites) == 1 else "them"
+        advice = f'; to leave {them} out, use unreachable="drop" (--unreachable drop)'
+        return message if returning[error.sites - 1].all() else message + advice
+
+    def explain(self, sites: Ints, complaint: Complaint | str) -> str:
+        """Name the stops, and say in the user's units what stands in their way."""
+        if isinstance(complaint, Complaint):
+            times = {name: time / self.speed for name, time in complaint.times.items()}
+            fields = {name: f"{n:.12g}" for name, n in {**times, **complaint.amounts}.items()}
+            vehicles = self.vehicle_names(complaint.vehicles)
+            complaint = complaint.template.format(vehicles=vehicles, **fields)
+        stops = "stop" if len(sites) == 1 else "stops"
+        return f"{stops} {listing(self.stop_labels(sites))} {complaint}"
+
+    def vehicle_names(self, vehicles: Sequence[int]) -> str:
+        """Name vehicles in a message: by their names, else by their numbers from 1."""
+        names = [self.fleet[vehicle].name or int(vehicle) + 1 for vehicle in vehicles]
+        return f"{'vehicle' if len(names) == 1 else 'vehicles'} {listing(names)}"
 
     def stop_labels(self, sites: Ints) -> list[Hashable]:
         """Return the labels of the stops at `sites`."""
         return self.stops.labels.take(sites - 1)
 
     def route_nodes(self, vehicle: int, route: Ints) -> Ints:
-        """Return a vehicle's start node, its stops' nodes and, if it returns, its start again."""
-        start = self.start_node[vehicle : vehicle + 1]
-        home = start if self.closed and len(route) else start[:0]
-        return np.concatenate([start, self.stops.node[route - 1], home])
+        """Return a vehicle's start node, its stops' nodes and, if it leaves, any end."""
+        start, end = self.start_node[vehicle : vehicle + 1], self.end_node[vehicle : vehicle + 1]
+        goes_on = len(route) > 0 and end[0] != NOWHERE
+        return np.concatenate([start, self.stops.node[route - 1], end if goes_on else end[:0]])
 
     def labelled(self, routes: Routes) -> list[list[Hashable]]:
         """Return routes as users see them: the start, then the stops."""
@@ -140,7 +238,7 @@ class Dispatch:
         return [[start, *self.stop_labels(r)] for start, r in zip(starts, routes, strict=True)]
 
     def indexed(self, routes: Any, *, partial: bool = False) -> Routes:
-        """Check a user's routes and return their sites. Only `partial` ones may leave stops out."""
+        """Check a user's routes and return their sites. Only `partial` ones may miss a stop."""
         lists = route_lists(routes)
         if len(lists) > len(self.fleet) or (len(lists) < len(self.fleet) and not partial):
             raise InputError(f"there are {len(lists)} routes for {len(self.fleet)} vehicles")
@@ -149,8 +247,8 @@ class Dispatch:
         visits = np.bincount(np.concatenate(indexed), minlength=len(self.stops.node) + 1)
         if repeated := self.stop_labels(np.flatnonzero(visits > 1)):
             raise InputError(f"the routes serve {listing(repeated)} more than once")
-        if not partial and (missed := self.stop_labels(np.flatnonzero(visits == 0)[1:])):
-            raise InputError(f"the routes do not serve {listing(missed)}")
+        if not partial and len(missed := np.flatnonzero(self.required & (visits[1:] == 0)) + 1):
+            raise InputError(f"the routes do not serve {listing(self.stop_labels(missed))}")
         return indexed
 
     def _indexed_route(self, vehicle: int, route: Sequence[Hashable]) -> Ints:
@@ -166,19 +264,53 @@ class Dispatch:
 
     def schedule(self, routes: Routes) -> pricing.Schedule:
         """Price routes in the user's units, exactly on integer input; refuse any broken limit."""
-        problem = self._on_arrays(lambda _, numbers: as_floats(numbers))
+
+        def as_given(number: Callable[[Numbers], Numbers], cost: float) -> Problem:
+            return self._on_arrays(lambda value, v: number(v) if value in _MAKE_TIMES else v, cost)
+
+        problem = as_given(as_floats, self.unit_distance_cost)
         priced = pricing.schedule(problem, routes, self.speed)
         if priced.breaches:
-            _, *ends = priced.breaches[0]
-            source, target = self.area.labels.take(problem.node[ends])
-            raise InputError(f"there is no way from {source!r} to {target!r}")
+            raise InputError(self._describe(problem, priced.breaches[0]))
         if not self.scale.integer:
             return priced
         # The instance was checked for sensible routes; a user's own may be far longer.
         last = max((times[-1] for times in priced.times if len(times)), default=0)
-        if max(priced.latency, last) >= MAX_INTEGER_SUM * (1 - 1e-9):
+        if max(priced.objective, last) >= MAX_INTEGER_SUM * (1 - 1e-9):
             raise InputError("the latency of these routes would overflow 2^63")
-        return pricing.schedule(self._on_arrays(lambda _, numbers: as_ints(numbers)), routes)
+        return pricing.schedule(as_given(as_ints, int(self.unit_distance_cost)), routes)
+
+    def _describe(
+        self, problem: Problem, breach: pricing.ForbiddenLeg | pricing.BrokenLimit
+    ) -> str:
+        if isinstance(breach, pricing.ForbiddenLeg):
+            source, target = self.area.labels.take(problem.node[[breach.source, breach.target]])
+            return f"there is no way from {source!r} to {target!r}"
+        at_stop = 0 < breach.site <= problem.stop_count
+        label = self.area.labels[problem.node[breach.site]]
+        place = (
+            f"stop {self.stops.labels[breach.site - 1]!r}" if at_stop else f"its end, {label!r},"
+        )
+        if breach.vehicle is None:
+            return f"the routes do not serve {place}"
+        vehicle = self.vehicle_names([breach.vehicle])
+        reached, allowed = f"{breach.reached:.12g}", f"{breach.allowed:.12g}"
+        if breach.limit == TW_LATE:
+            return f"{vehicle} reaches {place} at {reached}, but its window closes at {allowed}"
+        if breach.limit == CAPACITY:
+            return f"{vehicle} passes its capacity of {allowed} at {place}: its load is {reached}"
+        if breach.limit == SHIFT_END:
+            done = "is done at" if at_stop else "reaches"
+            return f"{vehicle} {done} {place} at {reached}, but its shift ends at {allowed}"
+        held = self.fleet[breach.vehicle].skills
+        lacking = [skill for skill in self.stops.skills[breach.site - 1] if skill not in held]
+        return f"{vehicle} serves {place}, but lacks these skills: {listing(lacking)}"
+
+
+def check_instance(instance: object) -> None:
+    """Refuse anything but an instance."""
+    if not isinstance(instance, Instance):
+        raise InputError(f"expected an mlp.Instance, not {type(instance).__name__}")
 
 
 def route_lists(routes: Any) -> list[list[Hashable]]:

@@ -36,14 +36,21 @@ def to_numbers(
     return array
 
 
-def to_number(value: object, what: str, *, positive: bool = False) -> float:
+def to_number(
+    value: object, what: str, *, positive: bool = False, allow_inf: bool = False
+) -> float:
     """Check one finite number that is not negative; an integer stays an int."""
     if isinstance(value, str | bool) or np.ndim(value):  # type: ignore[arg-type]
         raise InputError(f"{what} must be a number, not {value!r}")
-    number: float = to_numbers([value], lambda _: what).item()
+    number: float = to_numbers([value], lambda _: what, allow_inf=allow_inf).item()
     if positive and number == 0:
         raise InputError(f"{what} must be positive, not 0")
     return number
+
+
+def is_blank(value: object) -> bool:
+    """Tell whether a value is None or empty text."""
+    return value is None or (isinstance(value, str) and not value.strip())
 
 
 def to_count(value: object, what: str, *, least: int = 0) -> int:

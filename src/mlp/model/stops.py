@@ -1,22 +1,26 @@
 """The part of an instance that replanning changes: the root, the stops and their values."""
 
+import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from _minlatency.arrays import Bools, Ints, Numbers
 from _minlatency.stored.forms import Form
-from mlp.core.features import SERVICE, STOP_VALUES, WEIGHT, Value
+from mlp.core.features import SERVICE, STOP_VALUES, TW_EARLY, TW_LATE, WEIGHT, Value
 from mlp.core.outage import Outage
 from mlp.errors import InputError, listing
 from mlp.model.area import ServiceArea
+from mlp.model.conversion import is_missing
 from mlp.model.labels import Labels
-from mlp.model.numbers import to_number, to_numbers
+from mlp.model.numbers import is_blank, to_number, to_numbers
+from mlp.model.skills import SkillSet, to_skill_set
 
 Stops: TypeAlias = Iterable[Hashable] | Mapping[Any, Hashable] | None
 Values: TypeAlias = float | str | Mapping[Any, Any] | Sequence[Any] | Numbers | None
+SkillValues: TypeAlias = str | Mapping[Any, Any] | Iterable[Any] | None
 
 
 @dataclass(frozen=True)
@@ -24,12 +28,12 @@ class PerNode:
     """A raw value for each node."""
 
     values: Sequence[Any] | Numbers
-    given: Bools | None = None  # Which nodes a mapping named; the others have 0, unless listed.
+    given: Bools | None = None  # Which nodes a mapping named; the others have 0, or are blank.
 
 
 # How stops get a value, in a form that does not depend on their order: one for all, one for
 # each node, or one for each stop's label.
-Rule: TypeAlias = float | PerNode | dict[Hashable, Any]
+Rule: TypeAlias = float | frozenset[Any] | PerNode | dict[Hashable, Any]
 
 
 @dataclass(frozen=True)
@@ -49,27 +53,43 @@ class Request:
     listed: Listed | None
     rules: Mapping[Value, Rule]  # A value without a rule is at its default.
     drop_unreachable: bool
+    skills: Rule | None = None
 
     def form(self) -> Form:
         """Return what a pickle holds. Rules go by keyword, and a `PerNode` becomes a pair."""
         listed = self.listed and vars(self.listed) | {"labels": self.listed.labels.values}
-        rules = {
-            value.keyword: (rule.values, rule.given) if isinstance(rule, PerNode) else rule
-            for value, rule in self.rules.items()
-        }
-        return vars(self) | {"listed": listed, "rules": rules}
+        rules = {value.keyword: _rule_form(rule) for value, rule in self.rules.items()}
+        return vars(self) | {"listed": listed, "rules": rules, "skills": _rule_form(self.skills)}
 
     @classmethod
-    def from_form(cls, listed: Form | None, rules: Form, **rest: Any) -> "Request":
+    def from_form(
+        cls, listed: Form | None, rules: Form, skills: Any = None, **rest: Any
+    ) -> "Request":
         """Return the request that had this form."""
         stops = None
         if listed is not None:
             stops = Listed(Labels(listed["labels"]), listed["node"], listed["ordered"])
-        restored = {
-            _stop_value(keyword): PerNode(*rule) if isinstance(rule, tuple) else rule
-            for keyword, rule in rules.items()
-        }
-        return cls(listed=stops, rules=restored, **rest)
+        restored = {_stop_value(keyword): _rule_of(rule) for keyword, rule in rules.items()}
+        return cls(listed=stops, rules=restored, skills=_rule_of(skills), **rest)
+
+    def amended(self, area: ServiceArea, keywords: Mapping[str, Any]) -> "Request":
+        """Resolve keywords such as `node_weight=`. One that is None changes nothing."""
+        rules, skills = dict(self.rules), self.skills
+        for keyword, given in keywords.items():
+            value = None if keyword == "skills" else _stop_value(keyword)
+            if given is not None and value is None:
+                skills = _skills_rule(area, self.listed, given)
+            elif given is not None and value is not None:
+                rules[value] = _value_rule(area, self.listed, given, value)
+        return replace(self, rules=rules, skills=skills)
+
+
+def _rule_form(rule: Rule | None) -> Any:
+    return (rule.values, rule.given) if isinstance(rule, PerNode) else rule
+
+
+def _rule_of(form: Any) -> Any:
+    return PerNode(*form) if isinstance(form, tuple) else form
 
 
 @dataclass(frozen=True)
@@ -79,9 +99,10 @@ class StopTable:
     root: int
     labels: Labels
     node: Ints
-    values: Mapping[Value, Numbers]
+    values: Mapping[Value, Numbers]  # Those that may be blank only if they were given.
     dropped: Labels
     root_weight: float  # The root's reward in orienteering, unless it is a listed stop.
+    skills: Sequence[SkillSet] = ()  # Empty if none were given.
     outage: Outage | None = None  # If the stops are the spots of a damaged network.
 
     @property
@@ -93,6 +114,16 @@ class StopTable:
     def service(self) -> Numbers:
         """The service time of each stop."""
         return self.values[SERVICE]
+
+    def subset(self, kept: Ints) -> "StopTable":
+        """Return the stops at these indices, numbered anew."""
+        return replace(
+            self,
+            labels=self.labels.subset(kept),
+            node=self.node[kept],
+            values={value: numbers[kept] for value, numbers in self.values.items()},
+            skills=[self.skills[stop] for stop in kept.tolist()] if self.skills else (),
+        )
 
 
 def list_stops(area: ServiceArea, stops: Stops) -> Listed | None:
@@ -110,18 +141,6 @@ def list_stops(area: ServiceArea, stops: Stops) -> Listed | None:
     return Listed(Labels.checked(area.labels.take(node), "stop"), node, ordered)
 
 
-def to_rules(
-    area: ServiceArea, listed: Listed | None, keywords: Mapping[str, Any]
-) -> dict[Value, Rule]:
-    """Resolve keywords such as `node_weight=`. One that is None gives no rule."""
-    values = {_stop_value(keyword): given for keyword, given in keywords.items()}
-    return {
-        value: _to_rule(area, listed, given, value.keyword)
-        for value, given in values.items()
-        if given is not None
-    }
-
-
 def _stop_value(keyword: str) -> Value:
     for value in STOP_VALUES:
         if value.keyword == keyword:
@@ -129,16 +148,42 @@ def _stop_value(keyword: str) -> Value:
     raise TypeError(f"unexpected keyword argument {keyword!r}")
 
 
-def _to_rule(area: ServiceArea, listed: Listed | None, values: Any, what: str) -> Rule:
+def _value_rule(area: ServiceArea, listed: Listed | None, given: Any, value: Value) -> Rule:
+    is_many = isinstance(given, Iterable) or hasattr(given, "items")
+    if not is_many or (getattr(given, "ndim", 1) == 0 and not isinstance(given, str)):
+        return to_number(given, value.keyword, allow_inf=value.default == math.inf)
+    return _to_rule(area, listed, given, value.keyword, value.may_be_blank)
+
+
+def _skills_rule(area: ServiceArea, listed: Listed | None, given: Any) -> Rule:
+    """A set of names is for all stops. Each stop's own are checked and copied at once."""
+    if isinstance(given, Set) or (isinstance(given, tuple | list) and not given):
+        return frozenset(to_skill_set(given, "skills"))
+    if not isinstance(given, Iterable):
+        raise InputError(f"skills must be a set, a mapping, a name or a sequence, not {given!r}")
+    rule = _to_rule(area, listed, given, "skills", may_be_blank=True)
+    if isinstance(rule, dict):
+        return {stop: to_skill_set(own, f"the skills of {stop!r}") for stop, own in rule.items()}
+    assert isinstance(rule, PerNode)
+    named = zip(area.labels.to_list(), rule.values, strict=True)
+    return PerNode([to_skill_set(own, f"the skills of {node!r}") for node, own in named])
+
+
+def _to_rule(
+    area: ServiceArea, listed: Listed | None, values: Any, what: str, may_be_blank: bool
+) -> Rule:
+    """In a column or a series, NaN is an empty cell. Elsewhere it is a fault."""
     if isinstance(values, str):
         if values not in area.attributes:
             known = listing(list(area.attributes)) or "none"
             raise InputError(f"{what}: nodes have no attribute {values!r}; they have {known}")
-        return PerNode(area.attributes[values])
+        cells = area.attributes[values]
+        return PerNode([None if is_missing(c) else c for c in cells] if may_be_blank else cells)
     if hasattr(values, "items"):  # A mapping, or a pandas Series by its index.
-        return _rule_from_mapping(area, listed, dict(values.items()), what)
-    if not isinstance(values, Iterable) or getattr(values, "ndim", 1) == 0:
-        return to_number(values, what)
+        mapping = dict(values.items())
+        if may_be_blank and hasattr(values, "iloc"):
+            mapping = {label: cell for label, cell in mapping.items() if not is_missing(cell)}
+        return _rule_from_mapping(area, listed, mapping, what, None if may_be_blank else 0)
     if isinstance(values, Set) or getattr(values, "ndim", 1) != 1:
         raise InputError(f"{what} must be a number, a mapping, a name or a flat sequence")
     if listed is not None and not listed.ordered:
@@ -151,14 +196,18 @@ def _to_rule(area: ServiceArea, listed: Listed | None, values: Any, what: str) -
 
 
 def _rule_from_mapping(
-    area: ServiceArea, listed: Listed | None, mapping: dict[Hashable, Any], what: str
+    area: ServiceArea,
+    listed: Listed | None,
+    mapping: dict[Hashable, Any],
+    what: str,
+    absent: int | None,
 ) -> Rule:
     if listed is not None:
         for label in mapping:
             if listed.labels.find(label) is None:
                 area.labels.index(label, f"{what}: key", "a stop or a node")
         return mapping
-    column: list[Any] = [0] * len(area.labels)
+    column: list[Any] = [absent] * len(area.labels)
     given = np.zeros(len(column), bool)
     for label, value in mapping.items():
         node = area.labels.index(label, f"{what}: key")
@@ -168,15 +217,20 @@ def _rule_from_mapping(
 
 def resolve(area: ServiceArea, request: Request) -> StopTable:
     """Find the stops and check their values."""
-    rules = {value: request.rules.get(value, value.default) for value in STOP_VALUES}
+    rules = {
+        value: request.rules.get(value, value.default)
+        for value in STOP_VALUES
+        if value in request.rules or not value.may_be_blank
+    }
     if request.listed is None:
         node = np.delete(np.arange(len(area.labels)), request.root)
         labels = area.labels.subset(node)
     else:
         node, labels = request.listed.node, request.listed.labels
         for value, rule in rules.items():
-            _check_given(rule, request.listed, value.noun)
-    weight = _apply(rules.pop(WEIGHT), labels, node, WEIGHT.noun)
+            if not value.may_be_blank:
+                _check_given(rule, request.listed, value.noun)
+    weight = _apply(rules.pop(WEIGHT), labels, node, WEIGHT)
     kept = np.flatnonzero(weight > 0) if request.listed is None else np.arange(len(node))
     served = np.ones(len(kept), bool)
     if request.drop_unreachable:
@@ -184,8 +238,11 @@ def resolve(area: ServiceArea, request: Request) -> StopTable:
     dropped, kept = labels.subset(kept[~served]), kept[served]
     labels, node = labels.subset(kept), node[kept]
     values = {WEIGHT: weight[kept]}
-    values |= {value: _apply(rule, labels, node, value.noun) for value, rule in rules.items()}
-    return StopTable(request.root, labels, node, values, dropped, _root_weight(area, request))
+    values |= {value: _apply(rule, labels, node, value) for value, rule in rules.items()}
+    _check_windows(labels, values)
+    skills = _skills_of(request.skills, labels, node)
+    root_weight = _root_weight(area, request)
+    return StopTable(request.root, labels, node, values, dropped, root_weight, skills)
 
 
 def with_way_there_and_back(area: ServiceArea, home: int, nodes: Ints) -> Bools:
@@ -206,22 +263,44 @@ def _check_given(rule: Rule, listed: Listed, what: str) -> None:
         raise InputError(f"no {what} is given for stop {listing(missing)}")
 
 
-def _apply(rule: Rule, labels: Labels, node: Ints, what: str) -> Numbers:
-    values: Any
-    if isinstance(rule, dict):
-        values = [rule[label] for label in labels.to_list()]
-    elif not isinstance(rule, PerNode):
+def _apply(rule: Rule, labels: Labels, node: Ints, value: Value) -> Numbers:
+    if not isinstance(rule, dict | PerNode):
         return np.full(len(node), rule)
-    elif isinstance(rule.values, np.ndarray):
-        values = rule.values[node]
-    else:
-        values = [rule.values[index] for index in node.tolist()]
     if not len(node):
         return np.zeros(0, np.int64)
-    numbers = to_numbers(values, lambda index: f"the {what} of {labels[index]!r}")
+    raw, what = _raw(rule, labels, node), value.noun
+    if value.may_be_blank:
+        raw = [value.default if is_blank(entry) else entry for entry in raw]
+    numbers = to_numbers(
+        raw, lambda index: f"the {what} of {labels[index]!r}", allow_inf=value.default == math.inf
+    )
     if numbers.ndim != 1:
-        raise InputError(f"the {what} of {labels[0]!r} is not a number: {values[0]!r}")
+        raise InputError(f"the {what} of {labels[0]!r} is not a number: {raw[0]!r}")
     return numbers
+
+
+def _raw(rule: PerNode | dict[Hashable, Any], labels: Labels, node: Ints) -> Any:
+    if isinstance(rule, dict):
+        return [rule.get(label) for label in labels.to_list()]
+    if isinstance(rule.values, np.ndarray):
+        return rule.values[node]
+    return [rule.values[index] for index in node.tolist()]
+
+
+def _skills_of(rule: Rule | None, labels: Labels, node: Ints) -> Sequence[SkillSet]:
+    if isinstance(rule, dict | PerNode):
+        return [own or () for own in _raw(rule, labels, node)]
+    return [to_skill_set(rule, "skills")] * len(node) if rule else ()
+
+
+def _check_windows(labels: Labels, values: Mapping[Value, Numbers]) -> None:
+    if TW_EARLY in values and TW_LATE in values:
+        early, late = values[TW_EARLY], values[TW_LATE]
+        for stop in np.flatnonzero(late < early)[:1]:
+            raise InputError(
+                f"the window of {labels[stop]!r} closes before it opens: tw_early is"
+                f" {early[stop]:.10g} and tw_late is {late[stop]:.10g}"
+            )
 
 
 def _root_weight(area: ServiceArea, request: Request) -> float:
@@ -230,7 +309,7 @@ def _root_weight(area: ServiceArea, request: Request) -> float:
     if request.listed is not None or isinstance(rule, dict):
         return 0
     value = rule.values[request.root] if isinstance(rule, PerNode) else rule
-    if value is None or (isinstance(value, str) and not value.strip()):
+    if is_blank(value):
         return 0
     label = area.labels[request.root]
     weight: float = to_numbers([value], lambda _: f"the weight of {label!r}").item()

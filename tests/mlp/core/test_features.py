@@ -9,9 +9,10 @@ from mlp.model.dispatch import Dispatch
 
 
 def test_the_typed_signatures_list_the_declared_values():
-    assert {value.keyword for value in STOP_VALUES} == set(StopValues.__annotations__)
+    assert {value.keyword for value in STOP_VALUES} | {"skills"} == set(StopValues.__annotations__)
     fields = {field.name: field.default for field in dataclasses.fields(mlp.Vehicle)}
-    assert all(fields[value.keyword] == value.default for value in VEHICLE_VALUES)
+    for value in VEHICLE_VALUES:
+        assert fields[value.keyword] == (None if value.may_be_blank else value.default)
 
 
 def test_vehicles_that_differ_in_any_value_are_of_different_kinds():

@@ -19,7 +19,7 @@ from mlp.methods import catalogue
 from mlp.methods.run import Run
 from mlp.methods.selection import Job, Role
 from mlp.model.dispatch import Dispatch
-from mlp.solver import METHODS
+from mlp.solver import METHODS, carry_out
 from tests import brute_force
 from tests.brute_force import Case, Storm, shortest_paths
 from tests.cases import at_most, instance_of, options_of
@@ -78,21 +78,33 @@ def cases_with(draw, feature):
         features.ENDS: {"ends": [draw(nodes.filter(bool))], "closed": draw(st.booleans())},
         RELEASE: {"release": {stop: 3 * draw(POSITIVE) for stop in stops}},
     }
-    return dataclasses.replace(case, **changes.get(feature, {}))
+    return dataclasses.replace(case, **changes.get(feature) or with_limit(draw, case, feature))
 
 
 def run_of(case):
     instance = instance_of(case).replace(release=case.release or None)
-    run = Run(Dispatch(instance, **options_of(case)), Clock())
-    if case.ends:  # Each end gets a site of its own, after the stops.
-        problem = run.problem
-        run.problem = run.best.problem = dataclasses.replace(
-            problem,
-            node=np.append(problem.node, case.ends),
-            stop_values={value: np.append(one, 0.0) for value, one in problem.stop_values.items()},
-            end=np.array([len(problem.node)]),
-        )
-    return run
+    return Run(Dispatch(instance, **options_of(case)), Clock())
+
+
+def with_limit(draw, case, feature):
+    """Return the changes that set one limit. The stops in rising order on one vehicle keep it."""
+    stops, done = list(case.weight), {}
+    brute_force.drive(case, 0, stops, done)
+    loads = {"demand": dict.fromkeys(stops, 2), "capacity": {0: 2 * len(stops), 1: 2}}
+    return {
+        features.DEMAND: {**loads, "fleet": [(0, 0)] * 2},
+        features.CAPACITY: {**loads, "fleet": [(0, 0)] * 2},
+        features.TW_EARLY: {"tw_early": {stop: 3 * draw(POSITIVE) for stop in stops}},
+        features.TW_LATE: {"tw_late": {stop: done[stop] + draw(POSITIVE) - 1 for stop in stops}},
+        features.SHIFT_END: {"shift_end": {0: done[stops[-1]]}},
+        features.PENALTY: {"penalty": {stop: draw(POSITIVE) ** 2 for stop in stops[1:]}},
+        features.SKILLS: {
+            "skills": {stop: {"a"} for stop in stops[1:]},
+            "vehicle_skills": {0: {"a"}},
+            "fleet": [(0, 0)] * 2,
+        },
+        features.DISTANCE_COST: {"distance_cost": draw(POSITIVE)},
+    }.get(feature, {})
 
 
 @pytest.mark.usefixtures("release_times")
@@ -121,8 +133,8 @@ def test_an_algorithm_declines_or_agrees_with_brute_force(algorithm, feature):
         assert at_most(best.lower_bound, optimum)
         assert best.routes is not None or best.lower_bound > 0 or optimum == 0
         if best.routes is not None:
-            latency = brute_force.latency(case, run.dispatch.labelled(best.routes))
-            assert best.objective == pytest.approx(latency, rel=1e-12)
+            objective = brute_force.objective(case, run.dispatch.labelled(best.routes))
+            assert best.objective == pytest.approx(objective, rel=1e-12)
         if algorithm.role in PROVE and problem.features <= algorithm.solves:
             assert best.lower_bound >= 0.8 * optimum
         if best.solved:
@@ -202,4 +214,4 @@ def test_an_algorithm_that_needs_routes_waits_for_none():
     assert sum(catalogue.bounds.lagrangian_bound.plan(Job(run)).task(run.best)) == 0
     assert "no feasible routes were known" in run.skipped[0]
     with pytest.raises(mlp.InputError, match="no feasible routes were found"):
-        run.solution("auto")
+        carry_out(run, "auto", lambda _: None)
