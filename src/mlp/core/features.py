@@ -60,7 +60,8 @@ ENDS = Feature("other ends than those of closed routes")
 SKILLS = Feature("skills")  # Some vehicle may not serve some stop.
 DISTANCE_COST = Feature("a cost on distance")
 
-LIMITS = frozenset({DEMAND, CAPACITY, TW_EARLY, TW_LATE, SHIFT_END, SKILLS})
+TIME_LIMITS = frozenset({TW_EARLY, TW_LATE, SHIFT_END})
+LIMITS = TIME_LIMITS | {DEMAND, CAPACITY, SKILLS}
 DAMAGE = Feature("a damaged network")  # Customers wait for every repair on their way to a source.
 
 

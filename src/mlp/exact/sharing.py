@@ -52,8 +52,13 @@ def sharing_work(stop_count: int, vehicle_count: int, kinds: int) -> float:
     if vehicle_count <= 2:
         return 2.0**stop_count * _WORK_PER_SET
     if stop_count < _MIN_PRICED_STOPS:
-        return (vehicle_count - 2) * 3.0**stop_count * _WORK_PER_SET
+        return plain_sharing_work(stop_count, vehicle_count)
     return (_ASCENT_STEPS * kinds + 20 * vehicle_count) * 2.0**stop_count * _WORK_PER_SET
+
+
+def plain_sharing_work(stop_count: int, vehicle_count: int) -> float:
+    """Estimate the work units of `share_stops` if prices spare nothing."""
+    return max(vehicle_count - 2, 0) * 3.0**stop_count * _WORK_PER_SET
 
 
 def share_stops(costs: list[Floats]) -> Steps[tuple[float, list[int]]]:

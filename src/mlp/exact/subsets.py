@@ -2,20 +2,31 @@
 
 A leg delays every stop that its vehicle has yet to serve, so the cost of the rest of a route
 depends only on that set and on where the vehicle is. One table, filled in O(2ⁿ n²), therefore
-gives the best route through every set. `mlp.exact.sharing` then gives each vehicle a set.
+gives the best route through every set. Windows, shifts and a cost on travel need the fronts of
+`mlp.exact.timed_routes` in its place. `mlp.exact.sharing` then gives each vehicle a set that it may
+serve, and one more "vehicle" takes the stops left out, at their penalties.
 In a set, bit i stands for the stop at site i + 1.
 """
 
+import contextlib
 import math
 
 import numpy as np
 
-from _minlatency.arrays import Floats, Ints, as_floats
+from _minlatency.arrays import Bools, Floats, Ints, as_floats
 from _minlatency.jit import borrowing_kernel
+from mlp.bounds.limits import most_loads
+from mlp.core.features import DISTANCE_COST, LIMITS, PENALTY, TIME_LIMITS
 from mlp.core.margins import safe_bound
-from mlp.core.problem import Problem
+from mlp.core.problem import NOWHERE, Problem
 from mlp.core.tasks import Best, InfeasibleError, Steps, Task
-from mlp.exact.sharing import share_stops, sharing_work, subset_sums
+from mlp.exact.sharing import plain_sharing_work, share_stops, sharing_work, subset_sums
+from mlp.exact.timed_routes import (
+    MAX_TIMED_STOPS,
+    TIMED_WORK_PER_PAIR,
+    TimedRoutes,
+    TooManyLabelsError,
+)
 
 MAX_STOPS = 20
 _MAX_TABLE_ENTRIES = 1 << 26  # Sets × vehicles: under 1 GB with the table of routes.
@@ -27,37 +38,59 @@ _WORK_PER_PAIR = 1.0e-9  # For each set and each two stops.
 def subset_work(problem: Problem) -> float:
     """Estimate the work units of `subset_task`; inf past its limits."""
     count = problem.stop_count
-    if count > MAX_STOPS or len(problem.node) > _MAX_SITES:
+    if (
+        count > (MAX_TIMED_STOPS if _is_timed(problem) else MAX_STOPS)
+        or len(problem.node) > _MAX_SITES
+    ):
         return math.inf
     vehicles = problem.useful_vehicles()
     if len(vehicles) << count > _MAX_TABLE_ENTRIES:
         return math.inf
-    homes = len(np.unique(problem.start)) if problem.returns else 1
+    homes = len(np.unique(problem.end))
     kinds = len(set(problem.vehicle_kind[vehicles].tolist()))
     tables = (homes * count**2 + kinds * count * 4) * 2.0**count * _WORK_PER_PAIR
+    if _is_timed(problem):
+        tables = kinds * count**2 * 2.0**count * TIMED_WORK_PER_PAIR
+    if PENALTY in problem.features:  # Prices spare nothing if the penalties dwarf the latency.
+        return tables + plain_sharing_work(count, len(vehicles) + 1)
     return tables + sharing_work(count, len(vehicles), kinds)
 
 
+def _is_timed(problem: Problem) -> bool:
+    return bool(problem.features & {*TIME_LIMITS, DISTANCE_COST})
+
+
 def subset_task(problem: Problem, best: Best) -> Task:
-    """Offer the optimum and certify it; raise `InfeasibleError` if no routes serve all stops."""
+    """Offer the optimum and certify it; raise `InfeasibleError` if no routes are feasible.
+
+    It ends with neither if the fronts of a timed problem outgrow memory.
+    """
+    with contextlib.suppress(TooManyLabelsError):
+        yield from _solve(problem, best)
+
+
+def _solve(problem: Problem, best: Best) -> Task:
     routes = [np.zeros(0, np.int64)] * problem.vehicle_count
     if not problem.stop_count:
         best.offer(routes)
         return
     vehicles = problem.useful_vehicles()
-    table = _RouteTable(problem, problem.stops)
+    table_of = TimedRoutes if _is_timed(problem) else _RouteTable
+    table = table_of(problem, problem.stops)
     cost_of_kind: dict[int, Floats] = {}
     for vehicle in vehicles:
         if (kind := problem.vehicle_kind[vehicle]) not in cost_of_kind:
-            cost_of_kind[kind] = yield from table.costs(vehicle)
+            cost_of_kind[kind] = yield from table.costs(vehicle, _allowed_sets(problem, vehicle))
     costs = [cost_of_kind[problem.vehicle_kind[vehicle]] for vehicle in vehicles]
-    optimum, shares = yield from share_stops(costs)
+    # Penalties come last, so that huge ones swallow no digits while the routes are compared.
+    left_out = [subset_sums(problem.penalty[problem.stops])] if PENALTY in problem.features else []
+    optimum, shares = yield from share_stops(costs + left_out)
     if math.isinf(optimum):
-        raise _infeasible(problem, list(cost_of_kind.values()))
-    for vehicle, share in zip(vehicles, shares, strict=True):
+        raise (yield from _infeasible(problem, costs))
+    for vehicle, share in zip(vehicles, shares[: len(vehicles)], strict=True):
         if share:
             stops = _members(share)
-            own = table if len(stops) == problem.stop_count else _RouteTable(problem, stops)
+            own = table if len(stops) == problem.stop_count else table_of(problem, stops)
             routes[vehicle] = yield from own.route(vehicle)
     best.offer(routes)
     best.certify(safe_bound(problem, optimum), "subset program")
@@ -67,15 +100,32 @@ def _members(share: int) -> Ints:
     return np.array([bit + 1 for bit in range(share.bit_length()) if share >> bit & 1], np.int64)
 
 
-def _infeasible(problem: Problem, costs: list[Floats]) -> InfeasibleError:
-    """Blame the stops that lie on no route at all or, failing that, on no longest one."""
-    sets = np.flatnonzero(np.isfinite(np.minimum.reduce(costs)))
-    everything = (1 << problem.stop_count) - 1
-    if stranded := everything ^ int(np.bitwise_or.reduce(sets)):
-        return InfeasibleError(_members(stranded), "cannot be served by any route")
-    longest = int(sets[np.argmax(np.bitwise_count(sets))])
-    complaint = "cannot be served together with all the other stops"
-    return InfeasibleError(_members(everything ^ longest), complaint)
+def _allowed_sets(problem: Problem, vehicle: int) -> Bools:
+    """Tell for each set whether the vehicle has the skills and the room for it."""
+    if not problem.features & LIMITS:
+        return np.ones(1 << problem.stop_count, bool)
+    skilled = problem.may_serve[problem.vehicle_kind[vehicle]]
+    load = subset_sums(np.where(skilled, problem.demand, np.inf)[problem.stops])
+    allowed: Bools = np.isfinite(load) & (load <= most_loads(problem)[vehicle])
+    return allowed
+
+
+def _infeasible(problem: Problem, costs: list[Floats]) -> Steps[InfeasibleError]:
+    """Blame the stops that lie on no route at all or, failing that, as few as will do."""
+    limited = bool(problem.features & LIMITS)
+    constraint, how = (None, " within the limits") if limited else ("reachability", "")
+    required = np.isinf(problem.penalty[problem.stops])
+    needed = int((required << np.arange(len(required))).sum())
+    free = {id(cost): np.where(np.isfinite(cost), 0.0, np.inf) for cost in costs}
+    sets = np.flatnonzero(np.minimum.reduce([*free.values()]) == 0)
+    if blamed := needed & ~int(np.bitwise_or.reduce(sets)):
+        complaint = f"cannot be served by any route{how}"
+    else:
+        missing = subset_sums(as_floats(required))
+        _, shares = yield from share_stops([*(free[id(cost)] for cost in costs), missing])
+        blamed = needed & shares[-1]
+        complaint = f"cannot be served together with all the other stops{how}"
+    return InfeasibleError(_members(blamed), complaint, constraint=constraint, proved=True)
 
 
 class _RouteTable:
@@ -86,7 +136,7 @@ class _RouteTable:
         self.waiting = subset_sums(problem.weight[stops]) + problem.return_weight
         self.step = np.array([self._steps_from(stop) for stop in stops.tolist()])
         self.rest = np.empty((len(self.waiting), len(stops)))
-        self.home: int | None = None  # The start for which `rest` is filled.
+        self.home: int | None = None  # The end for which `rest` is filled.
 
     def _steps_from(self, site: int) -> Floats:
         return as_floats(self.problem.matrix[site, self.stops] + self.problem.service[self.stops])
@@ -97,10 +147,11 @@ class _RouteTable:
 
     def _fill(self, vehicle: int) -> Task:
         problem, count = self.problem, len(self.stops)
-        home = int(problem.start[vehicle]) if problem.returns else 0
+        home = int(problem.end[vehicle])
         if home == self.home:
             return
-        way_home = problem.matrix[self.stops, home] if problem.returns else np.zeros(count)
+        way_home = np.zeros(count) if home == NOWHERE else problem.matrix[self.stops, home]
+        way_home[np.isfinite(way_home)] *= problem.return_weight
         members = np.empty(count, np.int64)
         for first, end in self._slices():
             _fill_rest(self.rest, self.step, self.waiting, way_home, members, first, end)
@@ -112,13 +163,14 @@ class _RouteTable:
         firsts = range(0, sets, _SETS_PER_SLICE)
         return [(first, min(first + _SETS_PER_SLICE, sets)) for first in firsts]
 
-    def costs(self, vehicle: int) -> Steps[Floats]:
-        """Return the latency of the vehicle's best route through each set."""
+    def costs(self, vehicle: int, allowed: Bools) -> Steps[Floats]:
+        """Return the latency of the vehicle's best route through each set; inf unless `allowed`."""
         yield from self._fill(vehicle)
         steps, cost = self._first_steps(vehicle), np.zeros(len(self.waiting))
         for first, end in self._slices():
             _fill_costs(self.rest, steps, self.waiting, cost, first, end)
             yield (end - first) * len(steps) * 4 * _WORK_PER_PAIR
+        cost[~allowed] = np.inf
         return cost
 
     def route(self, vehicle: int) -> Steps[Ints]:

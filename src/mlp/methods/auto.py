@@ -13,7 +13,12 @@ from mlp.core.ratios import rho_float
 from mlp.core.tasks import Best, Task, limited
 from mlp.methods import catalogue
 from mlp.methods.lanes import Lane, run_lanes
-from mlp.methods.opening import certify_quickly, offer_first_routes, solve_if_instant
+from mlp.methods.opening import (
+    certify_quickly,
+    offer_first_routes,
+    refuse_impossible,
+    solve_if_instant,
+)
 from mlp.methods.proving import tight_bounds
 from mlp.methods.run import Run
 from mlp.methods.searching import another_search, search_lanes
@@ -31,6 +36,7 @@ _EVEN_SHARE_STOPS = 150  # On one thread, the search's share grows with the stop
 
 def auto_method(run: Run, initial: Routes | None) -> None:
     """Share the time between routes and bound, and stop when they meet."""
+    refuse_impossible(run)
     problem = run.problem
     run.ratios += [1.0, *_ratios_of_theorems(problem)]
     if solve_if_instant(run, min(_INSTANT_WORK, run.clock.remaining / 2)):

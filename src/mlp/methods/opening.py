@@ -1,12 +1,21 @@
 """The first steps that "auto", "exact" and "local-search" share."""
 
-from mlp.core.features import refuse_features
+from mlp.core.features import LIMITS, refuse_features
 from mlp.core.problem import Routes
 from mlp.core.tasks import Best
 from mlp.methods.catalogue import candidates
 from mlp.methods.catalogue.routes import greedy_construction
 from mlp.methods.run import Run
 from mlp.methods.selection import NO_PLAN, Job, Plan, Role
+
+
+def refuse_impossible(run: Run) -> None:
+    """Raise `InfeasibleError` if a quick argument shows that the limits cannot be kept."""
+    if run.problem.features & LIMITS:
+        from mlp.bounds.infeasibility import prove_infeasible
+
+        if (proof := prove_infeasible(run.problem)) is not None:
+            raise proof
 
 
 def offer_first_routes(run: Run, initial: Routes | None) -> None:

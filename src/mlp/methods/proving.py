@@ -12,6 +12,7 @@ from mlp.methods.opening import (
     certify_quickly,
     offer_first_routes,
     quickest_program,
+    refuse_impossible,
     solve_if_instant,
 )
 from mlp.methods.run import Run
@@ -24,6 +25,7 @@ _SEARCH_SHARE = 0.25  # Of the proof's time, where they share a thread.
 
 def exact_method(run: Run, initial: Routes | None) -> None:
     """Prove an optimum; at a time limit, return the best routes and bound so far."""
+    refuse_impossible(run)
     if not run.timed:
         _check_provable(run)
     run.ratios.append(1.0)

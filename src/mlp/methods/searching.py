@@ -8,7 +8,7 @@ from mlp.core.tasks import Best, Task, limited
 from mlp.methods.catalogue import candidates
 from mlp.methods.catalogue.routes import MAX_SEARCHES
 from mlp.methods.lanes import Lane, run_lanes
-from mlp.methods.opening import certify_quickly, offer_first_routes
+from mlp.methods.opening import certify_quickly, offer_first_routes, refuse_impossible
 from mlp.methods.run import Run
 from mlp.methods.selection import Job, Role
 from mlp.search.iterated import default_work
@@ -19,6 +19,7 @@ _WORK_BEFORE_BOUND = 0.1  # The first gains are the largest, so the bound waits 
 
 def local_search_method(run: Run, initial: Routes | None) -> None:
     """Improve the first routes; the bound is the quick one."""
+    refuse_impossible(run)
     run.work_planned = default_work(run.problem)
     offer_first_routes(run, initial)
 

@@ -6,7 +6,7 @@ its own, and only its bound is kept. Any other feature rules it out.
 """
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from functools import partial
@@ -60,7 +60,9 @@ class Algorithm:
     solves: frozenset[Feature]
     relaxes: frozenset[Feature] = frozenset()
     suits: Callable[[Problem], bool] = lambda _: True  # Whether the network has the shape for it.
+    only_for: frozenset[Feature] = frozenset()  # Without any of these, others do as well.
     needs_routes: bool = False  # It cannot begin until feasible routes are known.
+    relax: Callable[[Problem, Collection[Feature]], Problem] = Problem.without
 
     def lacks(self, problem: Problem) -> frozenset[Feature]:
         """Return the features that rule it out."""
@@ -77,7 +79,7 @@ class Algorithm:
         if not left_out:
             plan = self.prepare(problem, job)
             return replace(plan, task=partial(self._if_ready, plan, job.run))
-        relaxed = problem.without(left_out)
+        relaxed = self.relax(problem, left_out)
         plan = self.prepare(relaxed, job)
         ready = partial(self._if_ready, plan, job.run)
         return replace(plan, task=partial(_bound_only, ready, relaxed))
@@ -105,7 +107,8 @@ def _bound_only(task: Callable[[Best], Task], relaxed: Problem, best: Best) -> T
 def candidates(catalogue: Iterable[Algorithm], role: Role, run: Run) -> Iterator[Algorithm]:
     """Yield the algorithms of a role that take the problem, and record what rules out others."""
     for algorithm in catalogue:
-        if algorithm.role is role and algorithm.suits(run.problem):
+        needed = not algorithm.only_for or algorithm.only_for & run.problem.features
+        if algorithm.role is role and needed and algorithm.suits(run.problem):
             if lacking := algorithm.lacks(run.problem):
                 run.ruled_out[algorithm.name] = lacking
             else:

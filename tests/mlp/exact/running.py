@@ -18,8 +18,8 @@ def finish(task, problem, routes=None):
 def assert_proves_optimum(task, case):
     dispatch, optimum = dispatch_of(case), brute_force.optimum(case)
     best = finish(task, dispatch.problem())
-    latency = brute_force.latency(case, dispatch.labelled(best.routes))
-    assert math.isclose(latency, optimum, rel_tol=5e-10)
+    objective = brute_force.objective(case, dispatch.labelled(best.routes))
+    assert math.isclose(objective, optimum, rel_tol=5e-10)
     assert at_most(best.lower_bound, optimum)
     assert best.solved
     return best

@@ -15,5 +15,6 @@ constraints into the objective, with prizes λ and cut multipliers μ ≥ 0, giv
 
 where a leg to j has the reduced length d'(a) = d(a) − Σ_{a enters S} μ_S + Σ_{S ∋ j} μ_S·w(j)/w(S).
 Routes are such paths and meet the constraints, so they pay at most their objective: L ≤ optimum.
-docs/algorithms/bounds.md proves the cuts, and `task` has the order of the steps.
+docs/algorithms/bounds.md proves the cuts and says how limits enter, and
+`task` has the order of the steps.
 """

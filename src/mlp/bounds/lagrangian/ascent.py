@@ -44,8 +44,9 @@ def first_multipliers(relaxation: Relaxation, routes: Routes) -> Floats:
     count = relaxation.stop_count
     multipliers = np.concatenate([np.zeros(count), relaxation.clusters.span])
     relaxation.set(multipliers)
+    multipliers[:count] = relaxation.penalty  # It stays for the stops that the routes leave out.
     reduced, weight = relaxation.costs.reduced, relaxation.weight[:count]
-    # No stop lacks a way in, but it may have only one neighbour.
+    # No stop that is served lacks a way in, but it may have only one neighbour.
     either_way = np.minimum(reduced, reduced.T)[:count, : relaxation.first_home]
     nearest = np.partition(either_way, 1)[:, :2]
     detour = np.where(np.isfinite(nearest[:, 1]), nearest.mean(axis=1), nearest[:, 0])
@@ -59,8 +60,9 @@ def first_multipliers(relaxation: Relaxation, routes: Routes) -> Floats:
         else:
             stops = route - 1
             legs = reduced[stops, np.append(count + kind, stops)[:-1]]
-        waiting = np.cumsum(weight[stops][::-1])[::-1] + relaxation.problem.return_weight
+        waiting = np.cumsum(weight[stops][::-1])[::-1] + relaxation.costs.lightest[0]
         multipliers[stops] = weight[stops] * np.cumsum(legs) + waiting * detour[stops]
+    multipliers[:count] = np.minimum(multipliers[:count], relaxation.penalty)
     return multipliers
 
 

@@ -2,16 +2,16 @@
 
 Suffixes grow from the homes and remember every stop, so the weight waiting on each leg is known
 exactly, whatever the grid. Of two with one first vertex and one set of stops, only the cheaper is
-kept. The graph's forward labels prune the rest.
+kept. The graph's forward labels prune the rest, and so does the capacity.
 """
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from _minlatency.arrays import Bools, Floats, Ints, Ints32
+from _minlatency.arrays import Floats, Ints, Ints32
 from _minlatency.jit import borrowing_kernel
+from mlp.bounds.lagrangian.finish import WORD, Enumeration, follow_links
 from mlp.bounds.lagrangian.graph import Graph
 from mlp.bounds.lagrangian.hashing import blank_table, find_slot, scramble
 from mlp.bounds.lagrangian.labelling import FIXED, Bytes, LabelledGraph
@@ -20,14 +20,12 @@ from mlp.bounds.lagrangian.merging import same_run
 from mlp.bounds.lagrangian.relaxation import Costs
 from mlp.core.tasks import Steps
 
-_WORD = 32  # Stops in a word of a set.
 _MAX_BYTES = 500_000_000
 _BYTES_PER_SUFFIX = 40  # Without its set.
 _MAX_RUN = 2**19 - 1  # Suffixes with one vertex and level.
 _TRIALS_PER_SLICE = 1_500_000
 _TRIALS_PER_SUFFIX = 15  # Making a suffix takes as long as trying this many.
 _TRIAL_WORK = 6e-9
-_ENTRY_WORK = 1e-9
 
 
 class _Source(NamedTuple):
@@ -38,6 +36,11 @@ class _Source(NamedTuple):
     forward: Labels
     costs: Costs
     stop_count: int
+    return_weight: float
+    distance_cost: float
+    travel: Floats  # [later vertex, earlier vertex]
+    demand: Floats  # For each vertex; empty without capacities.
+    most_load: Floats  # Of a suffix from each vertex.
 
 
 class _Suffixes(NamedTuple):
@@ -48,46 +51,11 @@ class _Suffixes(NamedTuple):
     served: Ints32  # [suffix, word]: its set of stops.
     key: Ints  # A hash of that set.
     waiting: Floats  # On the leg that leads to it.
+    load: Floats
     cost: Floats
     relaxed: Floats  # Its cost in the relaxation; inf once a cheaper suffix has replaced it.
     vertex: Ints32
     rest: Ints32  # The suffix after its first vertex; −1 at a home.
-
-
-@dataclass(frozen=True)
-class Enumeration:
-    """The routes found: for each kind of vehicle and set of stops, the cheapest order."""
-
-    size: int  # The suffixes made on the way.
-    _suffixes: _Suffixes
-    _whole: Ints  # The suffixes that begin at a departure.
-
-    @property
-    def cost(self) -> Floats:
-        """Each route's objective."""
-        return self._suffixes.cost[self._whole]
-
-    @property
-    def departure(self) -> Ints32:
-        """Each route's first vertex."""
-        return self._suffixes.vertex[self._whole]
-
-    def serves(self, stop_count: int) -> Steps[Bools]:
-        """Return the table [stop, route]."""
-        table = np.empty((stop_count, len(self._whole)), bool)
-        words = np.ascontiguousarray(self._suffixes.served[self._whole].T)
-        for stop in range(stop_count):
-            table[stop] = words[stop // _WORD] >> stop % _WORD & 1
-            yield _ENTRY_WORK * len(self._whole)
-        return table
-
-    def vertices(self, route: int) -> Ints:
-        """Return a route from its departure to its home."""
-        vertices, suffix = [], self._whole[route]
-        while suffix >= 0:
-            vertices.append(self._suffixes.vertex[suffix])
-            suffix = self._suffixes.rest[suffix]
-        return np.array(vertices, np.int64)
 
 
 def enumerate_routes(labelled: LabelledGraph, gap: float) -> Steps[Enumeration | None]:
@@ -102,7 +70,13 @@ def enumerate_routes(labelled: LabelledGraph, gap: float) -> Steps[Enumeration |
         forward=labelled.forward,
         costs=relaxation.costs,
         stop_count=relaxation.stop_count,
+        return_weight=float(relaxation.problem.return_weight),
+        distance_cost=float(relaxation.problem.distance_cost),
+        travel=relaxation.travel,
+        demand=relaxation.demand if np.isfinite(relaxation.capacity).any() else np.zeros(0),
+        most_load=np.full(relaxation.vertex_count, relaxation.capacity.max()),
     )
+    source.most_load[relaxation.stop_count : relaxation.first_home] = relaxation.capacity
     suffixes = _blank_suffixes(len(graph.vertex), relaxation.stop_count)
     node = oldest = 0
     while node < len(graph.vertex):
@@ -112,18 +86,26 @@ def enumerate_routes(labelled: LabelledGraph, gap: float) -> Steps[Enumeration |
             return None
     spans = [np.arange(*suffixes.first[node : node + 2]) for node in labelled.departures]
     whole = np.concatenate([np.zeros(0, np.int64), *spans])
-    return Enumeration(int(suffixes.first[-1]), suffixes, whole[suffixes.relaxed[whole] < np.inf])
+    whole = whole[suffixes.relaxed[whole] < np.inf]
+    return Enumeration(
+        size=int(suffixes.first[-1]),
+        cost=suffixes.cost[whole],
+        kind=suffixes.vertex[whole].astype(np.int64) - relaxation.stop_count,
+        served=suffixes.served[whole],
+        vertices=lambda route: follow_links(suffixes.vertex, suffixes.rest, whole[route]),
+    )
 
 
 def _blank_suffixes(node_count: int, stop_count: int) -> _Suffixes:
-    words = -(-stop_count // _WORD)
-    size = _MAX_BYTES // (_BYTES_PER_SUFFIX + words * _WORD // 8)
+    words = -(-stop_count // WORD)
+    size = _MAX_BYTES // (_BYTES_PER_SUFFIX + words * WORD // 8)
     return _Suffixes(
         first=np.zeros(node_count + 1, np.int64),
         table=blank_table(min(size, _MAX_RUN)),
         served=np.zeros((size, words), np.int32),
         key=np.zeros(size, np.int64),
         waiting=np.empty(size),
+        load=np.zeros(size),
         cost=np.zeros(size),
         relaxed=np.zeros(size),
         vertex=np.empty(size, np.int32),
@@ -133,7 +115,7 @@ def _blank_suffixes(node_count: int, stop_count: int) -> _Suffixes:
 
 @borrowing_kernel
 def _has(suffixes: _Suffixes, suffix: int, stop: int) -> bool:
-    return bool(suffixes.served[suffix, stop // _WORD] >> stop % _WORD & 1)
+    return bool(suffixes.served[suffix, stop // WORD] >> stop % WORD & 1)
 
 
 @borrowing_kernel
@@ -151,7 +133,7 @@ def _grow(
             oldest = size
         room = min(len(suffixes.key), oldest + _MAX_RUN)
         if size < room and graph.first[node] == graph.first[node + 1]:
-            suffixes.waiting[size] = source.costs.lightest[0]  # The weight of the return.
+            suffixes.waiting[size] = source.return_weight
             suffixes.vertex[size], suffixes.rest[size] = vertex, -1
             suffixes.relaxed[size], suffixes.served[size, :] = (0.0, 0)  # May hold a rejected one.
             size += 1
@@ -164,7 +146,8 @@ def _grow(
             reduced = source.costs.reduced[later, vertex]
             for rest in range(suffixes.first[successor], suffixes.first[successor + 1]):
                 trials += 1
-                relaxed = suffixes.relaxed[rest] + suffixes.waiting[rest] * reduced
+                rate = suffixes.waiting[rest] + source.distance_cost
+                relaxed = suffixes.relaxed[rest] + rate * reduced
                 if not relaxed + forward.best[node] < gap:
                     continue
                 if vertex < source.stop_count and _has(suffixes, rest, vertex):
@@ -189,13 +172,18 @@ def _extend(
     source: _Source, suffixes: _Suffixes, rest: int, vertex: int, new: int, oldest: int
 ) -> bool:
     """Put `vertex` before the suffix `rest`, as suffix `new`; tell whether it is worth keeping."""
-    length = source.costs.length[suffixes.vertex[rest], vertex]
-    cost = suffixes.cost[rest] + suffixes.waiting[rest] * length
+    later = suffixes.vertex[rest]
+    cost = suffixes.cost[rest] + suffixes.waiting[rest] * source.costs.length[later, vertex]
+    if source.distance_cost:
+        cost += source.distance_cost * source.travel[later, vertex]
+    load = suffixes.load[rest] + source.demand[vertex] if len(source.demand) else 0.0
+    if load > source.most_load[vertex]:
+        return False
     key = suffixes.key[rest] ^ scramble(vertex + 1)
     for word in range(suffixes.served.shape[1]):
         suffixes.served[new, word] = suffixes.served[rest, word]
     if vertex < source.stop_count:
-        suffixes.served[new, vertex // _WORD] |= np.int32(1) << vertex % _WORD
+        suffixes.served[new, vertex // WORD] |= np.int32(1) << vertex % WORD
     slot = find_slot(suffixes.table, suffixes.key, key, oldest)
     rival = suffixes.table[slot]
     same_set = rival >= oldest
@@ -208,4 +196,6 @@ def _extend(
     suffixes.table[slot], suffixes.key[new], suffixes.cost[new] = new, key, cost
     suffixes.waiting[new] = suffixes.waiting[rest] + source.costs.weight[vertex]
     suffixes.vertex[new], suffixes.rest[new] = vertex, rest
+    if load:  # Without capacities, these pages are never touched.
+        suffixes.load[new] = load
     return True

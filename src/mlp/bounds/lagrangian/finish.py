@@ -5,16 +5,19 @@ solutions is optimal, or there is none and the ceiling is a lower bound.
 """
 
 import math
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
-from _minlatency.arrays import Ints
-from mlp.bounds.lagrangian.enumeration import Enumeration, enumerate_routes
-from mlp.bounds.lagrangian.labelling import LabelledGraph
+from _minlatency.arrays import Bools, Floats, Ints, Ints32
 from mlp.bounds.lagrangian.ledger import Ledger
 from mlp.bounds.lagrangian.relaxation import Evaluation
 from mlp.core.tasks import Steps
 
+WORD = 32  # Stops in a word of a set.
+
+_ENTRY_WORK = 1e-9
 _MAX_POOL_ENTRIES = 40_000_000  # Routes × stops.
 _FIRST_STAGE = 0.25  # As a share of the gap.
 _GROWTH = 1.3
@@ -23,14 +26,45 @@ _MAX_FAILURES = 4
 _CLOSE = 0.9  # No stage is tried between one that fitted and one this close that did not.
 
 
-def finish_in_stages(ledger: Ledger, labelled: LabelledGraph, dual: Evaluation) -> Steps[None]:
-    """Close as much of the gap as memory allows. `labelled` has just fixed arcs at `dual`."""
+@dataclass(frozen=True)
+class Enumeration:
+    """The routes found: for each kind of vehicle and set of stops, the cheapest order."""
+
+    size: int  # The partial routes made on the way.
+    cost: Floats  # Each route's objective.
+    kind: Ints  # Of its vehicle.
+    served: Ints32  # [route, word]: its set of stops.
+    vertices: Callable[[int], Ints]  # Returns a route from its departure to its home.
+
+    def serves(self, stop_count: int) -> Steps[Bools]:
+        """Return the table [stop, route]."""
+        table = np.empty((stop_count, len(self.cost)), bool)
+        words = np.ascontiguousarray(self.served.T)
+        for stop in range(stop_count):
+            table[stop] = words[stop // WORD] >> stop % WORD & 1
+            yield _ENTRY_WORK * len(self.cost)
+        return table
+
+
+def follow_links(vertex: Ints32, link: Ints32, entry: int) -> Ints:
+    """Return the vertices of a chain of entries, which ends at the link −1."""
+    vertices = []
+    while entry >= 0:
+        vertices.append(vertex[entry])
+        entry = link[entry]
+    return np.array(vertices, np.int64)
+
+
+def finish_in_stages(
+    ledger: Ledger, enumerate_within: Callable[[float], Steps[Enumeration | None]], dual: Evaluation
+) -> Steps[None]:
+    """Close as much of the gap as memory allows, given a way to list routes by reduced cost."""
     passed, failed, failures = 0.0, math.inf, 0  # Gaps that were listed, and too large.
     gap = _FIRST_STAGE * ledger.gap(dual)
     while not ledger.finished and failures < _MAX_FAILURES and passed < _CLOSE * failed:
         last = _GROWTH * gap >= ledger.gap(dual) and not failures
         stage = ledger if last else ledger.limited(dual, gap)
-        enumeration = yield from enumerate_routes(labelled, stage.gap(dual))
+        enumeration = yield from enumerate_within(stage.gap(dual))
         if enumeration is None or not _fits(enumeration, ledger):
             failed, failures = stage.gap(dual), failures + 1
         else:
@@ -51,7 +85,8 @@ def _fits(enumeration: Enumeration, ledger: Ledger) -> bool:
 def _solve(enumeration: Enumeration, ledger: Ledger) -> Steps[None]:
     """Find the best solution made of listed routes."""
     relaxation, client = ledger.relaxation, _Client(enumeration, ledger)
-    names = np.arange(len(enumeration.cost))
+    optional = np.flatnonzero(relaxation.penalty < ledger.cutoff)
+    names = np.arange(len(enumeration.cost) + len(optional))
     if relaxation.one_vehicle or not len(names):
         if len(names):
             client.offer(np.array([enumeration.cost.argmin()]))
@@ -61,9 +96,13 @@ def _solve(enumeration: Enumeration, ledger: Ledger) -> Steps[None]:
     from mlp.bounds.lagrangian.partition.search import partition_task  # Loads HiGHS.
 
     serves = yield from enumeration.serves(relaxation.stop_count)
-    kinds = enumeration.departure.astype(np.int64) - relaxation.stop_count
-    pool = Pool(names, enumeration.cost, kinds, serves, relaxation.fleet)
-    yield from partition_task(pool, client)
+    cost, kind, fleet = enumeration.cost, enumeration.kind, relaxation.fleet
+    if len(optional):  # Leaving a stop out is a route of one more kind of vehicle.
+        cost = np.concatenate([cost, relaxation.penalty[optional]])
+        kind = np.concatenate([kind, np.full(len(optional), len(fleet))])
+        serves = np.hstack([serves, np.arange(relaxation.stop_count)[:, None] == optional])
+        fleet = np.append(fleet, len(optional))
+    yield from partition_task(Pool(names, cost, kind, serves, fleet), client)
 
 
 class _Client:
@@ -80,5 +119,6 @@ class _Client:
         self._ledger.certify(bound)
 
     def offer(self, names: Ints) -> None:
-        paths = [self._enumeration.vertices(name) for name in names.tolist()]
+        routes = names[names < len(self._enumeration.cost)]
+        paths = [self._enumeration.vertices(route) for route in routes.tolist()]
         self._ledger.best.offer(self._ledger.relaxation.routes(paths))

@@ -80,10 +80,7 @@ def store_layers(layers: Layers, dual: Evaluation, ledger: Ledger) -> Steps[Grap
     forward = yield from layers.forward(dual)
     ledger.limit_gap(dual, (yield from _affordable_gap(layers, forward)))
     while (graph := (yield from _store(layers, forward, ledger.gap(dual)))) is None:
-        cutoff = ledger.cutoff
-        ledger.limit_gap(dual, ledger.gap(dual) / 2)
-        if ledger.cutoff == cutoff:  # Even the paths that tie for cheapest are too many.
-            ledger.limit_gap(dual, -np.inf)
+        ledger.narrow(dual, 0.5)
     return graph
 
 
@@ -117,8 +114,7 @@ def _store(layers: Layers, forward: Labels, gap: float) -> Steps[Graph | None]:
     for home in range(relaxation.first_home, size):
         node_at = np.full(forward.best.shape, -1, np.int32)
         node_at[0, home] = close_node(graph, home, 0)
-        wanted = np.arange(size) < relaxation.first_home
-        wanted[relaxation.stop_count : relaxation.first_home] = relaxation.home == home
+        wanted = relaxation.on_paths_to(home)
         for level in np.flatnonzero(np.isfinite(costs.lightest)).tolist():
             nodes, arcs = graph.filled
             if nodes + 2 * size > MAX_NODES or arcs + size**2 > MAX_ARCS:

@@ -39,6 +39,13 @@ def weight_ranges(weight: Floats, step: Ints) -> tuple[Floats, Floats]:
     return lightest, heaviest
 
 
+def highest_level(step: Ints, demand: Floats, capacity: float) -> int:
+    """Return the highest level of a set of stops whose demand is within the capacity."""
+    if np.isinf(capacity):
+        return int(step.sum())
+    return int(np.flatnonzero(weight_ranges(demand, step)[0] <= capacity)[-1])
+
+
 def _steps_within(weight: Floats, levels: int) -> Ints:
     """Return exact steps if about `levels` levels allow it, else the closest that were tried."""
     positive = weight > 0

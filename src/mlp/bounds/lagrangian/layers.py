@@ -6,7 +6,7 @@ A layer takes O(n²) time, in a loop that the compiler vectorises.
 import numpy as np
 
 from _minlatency.arrays import Floats, Ints
-from _minlatency.jit import borrowing_kernel
+from _minlatency.jit import borrowing_kernel, inlined
 from mlp.bounds.lagrangian.labels import Labels, blank_labels, two_best
 from mlp.bounds.lagrangian.relaxation import Costs, Evaluation, Path, Relaxation, leg_cost
 from mlp.core.tasks import SLICE_WORK, Steps
@@ -23,7 +23,7 @@ def layer_work(vertex_count: int) -> float:
 class Layers:
     """The relaxation in full. Labels are indexed by the level of the leg that would extend them.
 
-    A closed path may end at any vehicle's home here; a stored graph tells them apart.
+    A path may end at any vehicle's home here, whatever its skills; a stored graph tells them apart.
     """
 
     def __init__(self, relaxation: Relaxation, max_level: int) -> None:
@@ -57,7 +57,8 @@ class Layers:
         relaxation, costs = self.relaxation, self.relaxation.costs
         forward = blank_labels(*self.backward.best.shape)
         lowest = relaxation.max_level if relaxation.one_vehicle else 1
-        forward.best[lowest:, relaxation.stop_count : relaxation.first_home] = -evaluation.cheapest
+        departures = slice(relaxation.stop_count, relaxation.first_home)
+        forward.best[lowest:, departures] = -evaluation.cheapest - costs.prize[departures]
         mirrored = costs._replace(reduced=np.ascontiguousarray(costs.reduced.T), step=-costs.step)
         yield from self._extend(mirrored, forward, np.arange(relaxation.max_level, -1, -1))
         return forward
@@ -91,24 +92,35 @@ def _extend_layers(costs: Costs, labels: Labels, levels: Ints, row: Labels) -> N
 @borrowing_kernel
 def _cheapest_legs(costs: Costs, labels: Labels, level: int, row: Labels) -> None:
     """Fill `row` with the two cheapest ways to each vertex by a leg at `level`."""
+    for vertex in range(len(row.best)):
+        row.best[vertex], row.second[vertex], row.via[vertex] = np.inf, np.inf, -1
+    for source in range(len(row.best)):
+        if labels.best[level, source] < np.inf:
+            label = labels.best[level, source], labels.second[level, source]
+            extend_label(costs, level, source, label, labels.via[level, source], row)
+
+
+@inlined
+def extend_label(
+    costs: Costs, level: int, source: int, label: tuple[float, float], neighbour: int, row: Labels
+) -> None:
+    """Add to `row` the legs from `source`, whose best label comes through `neighbour`."""
     best, second, via = row
-    lightest, heaviest = costs.lightest[level], costs.heaviest[level]
+    lightest, heaviest, reduced = (
+        costs.lightest[level],
+        costs.heaviest[level],
+        costs.reduced[source],
+    )
+    # The loop treats all vertices alike; the one that needs the second label is then redone.
+    back = max(neighbour, 0)
+    before = best[back], second[back], via[back]
     for vertex in range(len(best)):
-        best[vertex], second[vertex], via[vertex] = np.inf, np.inf, -1
-    for source in range(len(best)):
-        label, reduced = labels.best[level, source], costs.reduced[source]
-        if label == np.inf:
-            continue
-        # The loop treats all vertices alike; the one that needs the second label is then redone.
-        back = max(labels.via[level, source], 0)
-        before = best[back], second[back], via[back]
-        for vertex in range(len(best)):
-            value = label + leg_cost(reduced[vertex], lightest, heaviest)
-            held = best[vertex], second[vertex], via[vertex]
-            best[vertex], second[vertex], via[vertex] = two_best(held, value, np.int32(source))
-        if labels.via[level, source] >= 0:
-            value = labels.second[level, source] + leg_cost(reduced[back], lightest, heaviest)
-            best[back], second[back], via[back] = two_best(before, value, np.int32(source))
+        value = label[0] + leg_cost(reduced[vertex], lightest, heaviest)
+        held = best[vertex], second[vertex], via[vertex]
+        best[vertex], second[vertex], via[vertex] = two_best(held, value, np.int32(source))
+    if neighbour >= 0:
+        value = label[1] + leg_cost(reduced[back], lightest, heaviest)
+        best[back], second[back], via[back] = two_best(before, value, np.int32(source))
 
 
 @borrowing_kernel

@@ -52,6 +52,13 @@ class Ledger:
         """Give up on paths whose reduced cost is `gap` or more."""
         self.ceiling = min(self.ceiling, self.bound(evaluation) + gap)
 
+    def narrow(self, evaluation: Evaluation, share: float) -> None:
+        """Keep this share of the gap, as the paths within all of it are too many."""
+        cutoff = self.cutoff
+        self.limit_gap(evaluation, self.gap(evaluation) * share)
+        if self.cutoff == cutoff:  # Even the paths that tie for cheapest are too many.
+            self.limit_gap(evaluation, -math.inf)
+
     def limited(self, evaluation: Evaluation, gap: float) -> "Ledger":
         """Return a copy that gives up on those paths, while this one does not."""
         stage = replace(self)

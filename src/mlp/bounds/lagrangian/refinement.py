@@ -7,7 +7,9 @@ When rounds stop paying, the routes that are left are enumerated, or divided int
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
+from mlp.bounds.lagrangian.enumeration import enumerate_routes
 from mlp.bounds.lagrangian.finish import finish_in_stages
 from mlp.bounds.lagrangian.graph import ROOMY_ARCS, ROOMY_NODES, Graph
 from mlp.bounds.lagrangian.intervals import Interval, choose_intervals, fix_outside
@@ -61,7 +63,9 @@ class Refinement:
             yield _PATH_WORK * sum(len(path.vertices) for path in paths)
             stalled = self._top.value - earlier < _STALLED * ledger.gap(self._top)
             if not cycles or (stalled and must_enumerate):
-                yield from finish_in_stages(ledger, self._labelled, self._top)
+                yield from finish_in_stages(
+                    ledger, partial(enumerate_routes, self._labelled), self._top
+                )
             earlier = self._top.value
             if stalled or not cycles or not (yield from self._forbid(cycles)):
                 return (yield from self._divide(paths))

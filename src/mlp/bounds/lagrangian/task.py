@@ -1,20 +1,30 @@
 """The Lagrangian bound as a task: its entry points, and the order of its steps.
 
-1. Find good multipliers on the full relaxation (`layers`, `ascent`).
+1. Find good multipliers on the full relaxation (`layers`, `ascent`), and again with the load in
+   the state if its paths are overloaded (`loads`).
 2. Store the arcs that routes better than the best known could use (`graph`).
 3. Refine that graph (`refinement`), and branch where that stalls (`branching`).
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from _minlatency.arrays import Floats
-from mlp.bounds.lagrangian.ascent import Ascent, ProximalTerm, first_multipliers, first_step_size
+from mlp.bounds.lagrangian.ascent import (
+    Ascent,
+    Evaluate,
+    ProximalTerm,
+    first_multipliers,
+    first_step_size,
+)
 from mlp.bounds.lagrangian.branching import search_branches
-from mlp.bounds.lagrangian.graph import store_layers
+from mlp.bounds.lagrangian.graph import Graph, store_layers
 from mlp.bounds.lagrangian.grid import choose_steps
 from mlp.bounds.lagrangian.layers import Layers, layer_work
 from mlp.bounds.lagrangian.ledger import Ledger
+from mlp.bounds.lagrangian.loads import LoadedLayers, binding_loads, store_loaded_layers
 from mlp.bounds.lagrangian.memory import Memory
 from mlp.bounds.lagrangian.refinement import Branch
 from mlp.bounds.lagrangian.relaxation import Evaluation, Path, Relaxation
@@ -29,6 +39,8 @@ _EVALUATIONS_PER_STOP = 0.2  # or this many, if that is more.
 _TOLERANCE = 0.1  # The share of the gap that two blocks must gain for the ascent to go on.
 _HEADROOM = 1.5  # Routes are expected to be at most this much heavier than the best known.
 _LOW_BLOCK = 30
+_WARM_STEP = 0.3  # An ascent from good multipliers begins with this share of the usual step.
+_WORTH_LOADS = 0.1  # The graph tells loads apart if that closed this share of the gap.
 
 
 def lagrangian_fits(problem: Problem) -> bool:
@@ -68,26 +80,45 @@ def _raise_bound(problem: Problem, best: Best, prove: bool) -> Task:
     yield relaxation.setup_work
     ledger = Ledger(relaxation, best)
     multipliers = first_multipliers(relaxation, best.routes)
+    layers_up_to = partial(Layers, relaxation)
     for step in grids:
         if ledger.finished:
             return
         relaxation.regrid(step)
-        dual, paths = yield from _maximise_on_layers(ledger, multipliers)
+        dual, paths = yield from _maximise_on_layers(ledger, layers_up_to, multipliers)
         multipliers = dual.multipliers
+    store: Callable[[Evaluation, Ledger], Steps[Graph]] = _store_without_loads
+    if not ledger.finished and (loads := binding_loads(relaxation, paths)) is not None:
+        loaded_up_to = partial(LoadedLayers, relaxation, loads)
+        found = yield from _maximise_on_layers(ledger, loaded_up_to, multipliers, _WARM_STEP)
+        if found[0].value - dual.value >= _WORTH_LOADS * ledger.gap(dual):
+            (dual, paths), store = found, partial(store_loaded_layers, loads)
+    # With several homes the graph is tighter than the layers, so the ascent must go on.
+    settled = paths if relaxation.home_count == 1 else None
     for proving in [True] if prove else [False, True]:
         if not ledger.finished:
-            yield from _refine(replace(ledger), dual, paths, prove=proving)
+            own, memory = replace(ledger), Memory(relaxation.vertex_count)
+            # Only the list holds the graph, so the search can free it when it has a better one.
+            branches = [
+                Branch(own.proved, (yield from store(dual, own)), dual, memory, paths=settled)
+            ]
+            yield from search_branches(own, branches, prove=proving)
 
 
-def _maximise_on_layers(ledger: Ledger, start: Floats) -> Steps[tuple[Evaluation, list[Path]]]:
+def _maximise_on_layers(
+    ledger: Ledger,
+    layers_up_to: Callable[[int], Layers | LoadedLayers],
+    start: Floats,
+    step_share: float = 1.0,
+) -> Steps[tuple[Evaluation, list[Path]]]:
     relaxation, best = ledger.relaxation, ledger.best
     assert best.routes is not None
-    ascent = Ascent(ledger, start, first_step_size(relaxation, best.objective))
-    layers = Layers(relaxation, relaxation.max_level)
+    ascent = Ascent(ledger, start, step_share * first_step_size(relaxation, best.objective))
+    layers = layers_up_to(relaxation.max_level)
     expected = math.ceil(_HEADROOM * _heaviest_level(relaxation, best.routes))
-    if 2 * expected < relaxation.max_level:
-        low = Layers(relaxation, expected)
-        dual = yield from _maximise_on_low_layers(ascent, low, layers, start)
+    if 0 < 2 * expected < relaxation.max_level:
+        low = layers_up_to(expected)
+        dual = yield from _maximise_on_low_layers(ascent, low.evaluate, layers.evaluate, start)
         if dual is not None:
             return dual, ascent.recent_paths
     dual = yield from ascent.maximise(layers.evaluate, _TOLERANCE)
@@ -95,11 +126,11 @@ def _maximise_on_layers(ledger: Ledger, start: Floats) -> Steps[tuple[Evaluation
 
 
 def _heaviest_level(relaxation: Relaxation, routes: Routes) -> int:
-    return max(int(relaxation.costs.step[route - 1].sum()) for route in routes if len(route))
+    return max(int(relaxation.costs.step[route - 1].sum()) for route in routes)
 
 
 def _maximise_on_low_layers(
-    ascent: Ascent, low: Layers, layers: Layers, start: Floats
+    ascent: Ascent, low: Evaluate, whole: Evaluate, start: Floats
 ) -> Steps[Evaluation | None]:
     """Ascend on the levels that a fleet's routes are likely to use; certify on all, now and then.
 
@@ -108,8 +139,8 @@ def _maximise_on_low_layers(
     ledger, found, values = ascent.ledger, [], [-math.inf] * 4
     no_bound = ProximalTerm(start, math.inf)  # It pulls nothing, but keeps values unrecorded.
     while True:
-        predicted = yield from ascent.iterate(low.evaluate, _LOW_BLOCK, no_bound)
-        found.append((yield from layers.evaluate(predicted.multipliers)))
+        predicted = yield from ascent.iterate(low, _LOW_BLOCK, no_bound)
+        found.append((yield from whole(predicted.multipliers)))
         ledger.record(found[-1])
         values.append(max(values[-1], predicted.value))
         enough = _TOLERANCE * ledger.gap(predicted)
@@ -118,11 +149,5 @@ def _maximise_on_low_layers(
             return dual if values[-1] - dual.value <= enough else None
 
 
-def _refine(ledger: Ledger, dual: Evaluation, paths: list[Path], *, prove: bool) -> Steps[None]:
-    relaxation = ledger.relaxation
-    graph = yield from store_layers(Layers(relaxation, relaxation.max_level), dual, ledger)
-    # With several homes the graph is tighter than the layers, so the ascent must go on.
-    settled = paths if relaxation.home_count == 1 else None
-    branches = [Branch(ledger.proved, graph, dual, Memory(relaxation.vertex_count), paths=settled)]
-    del graph  # The search frees each graph when it has a better one.
-    yield from search_branches(ledger, branches, prove=prove)
+def _store_without_loads(dual: Evaluation, ledger: Ledger) -> Steps[Graph]:
+    return store_layers(Layers(ledger.relaxation, ledger.relaxation.max_level), dual, ledger)

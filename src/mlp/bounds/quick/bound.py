@@ -5,7 +5,7 @@ import numpy as np
 from _minlatency.arrays import Floats
 from _minlatency.rounding import lowered, rounding_margin
 from mlp.bounds.quick.expanding import HORN_ERROR_FACTOR, expanding_search_bound, skeleton_bound
-from mlp.bounds.quick.linkage import linkage_tree
+from mlp.bounds.quick.linkage import linkage_tree, single_linkage
 from mlp.bounds.quick.neighbours import Neighbours, find_neighbours
 from mlp.bounds.quick.radii import earliest_arrivals
 from mlp.core.margins import operation_count, safe_bound
@@ -18,7 +18,7 @@ _MAX_LINKAGE_STOPS = 500_000  # Beyond, points have too few links for it to repa
 
 
 def quick_bound(problem: Problem) -> tuple[float, str]:
-    """Return a lower bound on the latency, which allows for rounding errors, and its name.
+    """Return a lower bound on the objective, which allows for rounding errors, and its name.
 
     On a tree it is at least `expanding_search_bound`. It is 0 if a stop cannot be reached.
     """
@@ -34,7 +34,19 @@ def quick_bound(problem: Problem) -> tuple[float, str]:
         if not on_tree and _MIN_LINKAGE_STOPS <= problem.stop_count <= _MAX_LINKAGE_STOPS:
             bounds["single linkage"] = _linkage_bound(problem, neighbours, arrival)
     name = max(bounds, key=bounds.__getitem__)
-    return bounds[name], name
+    if not problem.distance_cost:
+        return bounds[name], name
+    distance = least_distance(problem, find_neighbours(problem), problem.stop_count)
+    return lowered(bounds[name] + problem.distance_cost * distance, 2), name
+
+
+def least_distance(problem: Problem, neighbours: Neighbours, served: int) -> float:
+    """Bound the distance driven to serve this many stops. The legs into them form a forest."""
+    leaves = len(problem.node) + 1
+    _, formed = single_linkage(leaves, neighbours.links.by_length())
+    forest = formed[leaves : leaves + served].sum()
+    legs_in = np.sort(neighbours.way_in[problem.stops])[:served].sum()
+    return lowered(float(max(forest, legs_in)), operation_count(problem))
 
 
 def _radius_bound(problem: Problem, arrival: Floats) -> float:

@@ -19,12 +19,17 @@ _MAX_SEARCHED_POINTS = 3000  # Up to here, Dijkstra's search over all pairs is q
 
 def earliest_arrivals(problem: Problem) -> Floats:
     """Return, for every site, a time before which no vehicle can be there; inf if never."""
+    return arrivals_from(problem, problem.start, problem.available)
+
+
+def arrivals_from(problem: Problem, sites: Ints, times: Floats) -> Floats:
+    """Do the same for vehicles that leave these sites at these times."""
     departure = np.full(len(problem.node), np.inf)
-    np.minimum.at(departure, problem.start, problem.available)
-    starts = np.unique(problem.start)
+    np.minimum.at(departure, sites, times)
+    starts = np.unique(sites)
     network, node, departure = problem.network, problem.node, departure[starts]
     if isinstance(network, GraphNetwork):
-        if len(starts) == 1 and len(network.lengths) < network.size and problem.tree is not None:
+        if not starts.any() and len(network.lengths) < network.size and problem.tree is not None:
             return problem.tree.depth[problem.tree.place] + float(departure[0])
         return _search_graph(network.adjacency, node[starts], departure, node)
     if isinstance(network, PointNetwork) and len(node) > _MAX_SEARCHED_POINTS:

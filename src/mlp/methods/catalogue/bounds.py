@@ -1,13 +1,16 @@
 """The quick bound, and the tight ones."""
 
 import math
+from collections.abc import Collection
 from functools import partial
 
 import numpy as np
 
+from mlp.core.features import DISTANCE_COST, LIMITS, PENALTY, TIME_LIMITS, Feature
 from mlp.core.problem import Problem
 from mlp.methods.catalogue.entries import (
     ANY_FLEET,
+    ANY_LIMITS,
     ONE_VEHICLE,
     ONLY_ADD_COST,
     at_once,
@@ -34,7 +37,17 @@ def _is_small_with_weights_on_no_grid(problem: Problem) -> bool:
     return lagrangian_beam_fits(problem) and not weights_fit_a_grid(problem)
 
 
-@declare("the quick bound", Role.QUICK_BOUND, solves=ANY_FLEET, relaxes=ONLY_ADD_COST)
+def _with_times_in_legs(problem: Problem, left_out: Collection[Feature]) -> Problem:
+    from mlp.bounds.lagrangian.task import lagrangian_fits
+    from mlp.bounds.limits import with_times_in_legs
+
+    relax = with_times_in_legs if lagrangian_fits(problem) else Problem.without
+    return relax(problem, left_out)
+
+
+@declare(
+    "the quick bound", Role.QUICK_BOUND, solves=ANY_FLEET | {DISTANCE_COST}, relaxes=ONLY_ADD_COST
+)
 def quick_bounds(problem: Problem, job: Job) -> Plan:
     """Take the best of the bounds of near-linear time."""
     from mlp.bounds.quick.bound import quick_bound
@@ -42,7 +55,31 @@ def quick_bounds(problem: Problem, job: Job) -> Plan:
     return at_once(lambda best: best.certify(*quick_bound(problem)))
 
 
-@declare("the tree beam", Role.TIGHT_BOUND, solves=ONE_VEHICLE, suits=_is_small_tree)
+@declare("the earliest services", Role.QUICK_BOUND, solves=ANY_LIMITS, only_for=LIMITS | {PENALTY})
+def earliest_services(problem: Problem, job: Job) -> Plan:
+    """Serve each stop as soon as the limits allow, or pay its penalty."""
+    from mlp.bounds.quick.earliest import earliest_service_bound
+
+    return at_once(lambda best: best.certify(earliest_service_bound(problem), "earliest services"))
+
+
+@declare(
+    "the bound of timed paths",
+    Role.TIGHT_BOUND,
+    solves=ANY_LIMITS,
+    only_for=TIME_LIMITS,
+    needs_routes=True,
+)
+def timed_paths(problem: Problem, job: Job) -> Plan:
+    """Relax routes to paths that keep the windows and shifts, and refine that up to a proof."""
+    from mlp.bounds.windows.task import timed_paths_task, timed_paths_work
+
+    return Plan(timed_paths_work(problem), partial(timed_paths_task, problem))
+
+
+@declare(
+    "the tree beam", Role.TIGHT_BOUND, solves=ONE_VEHICLE, relaxes=LIMITS, suits=_is_small_tree
+)
 def tree_beam(problem: Problem, job: Job) -> Plan:
     """Widen a beam that expanding searches prune."""
     from mlp.exact.beam.on_tree import beam_task
@@ -54,6 +91,7 @@ def tree_beam(problem: Problem, job: Job) -> Plan:
     "the Lagrangian beam",
     Role.TIGHT_BOUND,
     solves=ONE_VEHICLE,
+    relaxes=LIMITS,
     suits=_is_small_with_weights_on_no_grid,
 )
 def lagrangian_beam(problem: Problem, job: Job) -> Plan:
@@ -66,8 +104,9 @@ def lagrangian_beam(problem: Problem, job: Job) -> Plan:
 @declare(
     "the Lagrangian bound",
     Role.TIGHT_BOUND,
-    solves=ANY_FLEET,
-    relaxes=ONLY_ADD_COST,
+    solves=ANY_LIMITS - TIME_LIMITS,
+    relaxes=TIME_LIMITS,
+    relax=_with_times_in_legs,
     needs_routes=True,
 )
 def lagrangian_bound(problem: Problem, job: Job) -> Plan:

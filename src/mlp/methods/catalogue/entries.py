@@ -3,7 +3,19 @@
 from collections.abc import Callable
 from typing import Any
 
-from mlp.core.features import AVAILABLE, CLOSED, DIRECTED, ENDS, FLEET, OWN_STARTS, SERVICE, WEIGHT
+from mlp.core.features import (
+    AVAILABLE,
+    CLOSED,
+    DIRECTED,
+    DISTANCE_COST,
+    ENDS,
+    FLEET,
+    LIMITS,
+    OWN_STARTS,
+    PENALTY,
+    SERVICE,
+    WEIGHT,
+)
 from mlp.core.problem import Problem
 from mlp.core.tasks import Best, Task
 from mlp.methods.selection import Algorithm, Job, Plan, Role
@@ -12,7 +24,8 @@ from mlp.methods.selection import Algorithm, Job, Plan, Role
 AS_IN_THE_PAPERS = frozenset({WEIGHT, SERVICE, CLOSED})
 ONE_VEHICLE = AS_IN_THE_PAPERS | {AVAILABLE, DIRECTED}
 ANY_FLEET = ONE_VEHICLE | {FLEET, OWN_STARTS}
-ONLY_ADD_COST = frozenset({ENDS})
+ONLY_ADD_COST = LIMITS | {ENDS, DISTANCE_COST}  # Optional stops can make routes cheaper.
+ANY_LIMITS = ANY_FLEET | ONLY_ADD_COST | {PENALTY}
 
 CATALOGUE: list[Algorithm] = []
 _Prepare = Callable[[Problem, Job], Plan]

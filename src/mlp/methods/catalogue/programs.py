@@ -6,7 +6,7 @@ from functools import partial
 from mlp.core.features import SERVICE
 from mlp.core.problem import Problem
 from mlp.methods.catalogue.entries import (
-    ANY_FLEET,
+    ANY_LIMITS,
     ONE_VEHICLE,
     declare,
     is_tree,
@@ -22,7 +22,7 @@ def _is_path(problem: Problem) -> bool:
     return math.isfinite(path_work(problem))
 
 
-@declare("the subset program", Role.PROGRAM, solves=ANY_FLEET)
+@declare("the subset program", Role.PROGRAM, solves=ANY_LIMITS)
 def subset_program(problem: Problem, job: Job) -> Plan:
     """Solve up to 20 stops by a dynamic program over sets."""
     from mlp.exact.subsets import subset_task, subset_work
