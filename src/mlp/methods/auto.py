@@ -14,6 +14,7 @@ from mlp.core.tasks import Best, Task, limited
 from mlp.methods import catalogue
 from mlp.methods.lanes import Lane, run_lanes
 from mlp.methods.opening import (
+    awaiting_routes,
     certify_quickly,
     offer_first_routes,
     refuse_impossible,
@@ -31,6 +32,7 @@ _INSTANT_WORK = 0.3
 _APPROXIMATION_SHARE = 0.5
 _APPROXIMATION_EXTRA_WORK = 2.0
 _BOUND_SHARE = 0.8  # Without a time limit, the tight bounds get this share of the search's work.
+_ROUTES_FIRST_SHARE = 0.4  # Of a time limit: so long, the bounds give way while routes are unknown.
 _EVEN_SHARE_STOPS = 150  # On one thread, the search's share grows with the stops beyond this.
 
 
@@ -65,6 +67,7 @@ def _ratios_of_theorems(problem: Problem) -> list[float]:
 
 
 def _certifying(run: Run, approximated: threading.Event, best: Best) -> Task:
+    yield from limited(awaiting_routes(run, best), _ROUTES_FIRST_SHARE * run.clock.remaining)
     yield from _approximating(run, best)
     approximated.set()
     yield 0.0

@@ -1,10 +1,10 @@
 """The first steps that "auto", "exact" and "local-search" share."""
 
-from mlp.core.features import LIMITS, refuse_features
+from mlp.core.features import LIMITS, PENALTY, refuse_features
 from mlp.core.problem import Routes
-from mlp.core.tasks import Best
+from mlp.core.tasks import Best, Task
 from mlp.methods.catalogue import candidates
-from mlp.methods.catalogue.routes import greedy_construction
+from mlp.methods.catalogue.routes import MAX_SEARCHES, insertion_construction, seed_of
 from mlp.methods.run import Run
 from mlp.methods.selection import NO_PLAN, Job, Plan, Role
 
@@ -19,18 +19,42 @@ def refuse_impossible(run: Run) -> None:
 
 
 def offer_first_routes(run: Run, initial: Routes | None) -> None:
-    """Start from the better of the user's routes, completed, and our own."""
+    """Start from the better of the user's routes, completed, and our own.
+
+    Tight limits may leave the run without routes. Under a time limit the lanes then look for some;
+    without one that is done here, so that they begin with routes if any can be found.
+    """
     constructions = list(candidates(Role.FIRST_ROUTES, run))
     if not constructions:
-        refuse_features(greedy_construction.lacks(run.problem), "the search", advice="")
-    if initial is not None and sum(map(len, initial)) == run.problem.stop_count:
-        run.best.offer(initial)
-    elif initial is not None:
-        _finish(constructions[-1].plan(Job(run, initial=initial)), run.best)
+        refuse_features(insertion_construction.lacks(run.problem), "the search", advice="")
+    if len(constructions) > 1 and insertion_construction in constructions:
+        constructions.remove(insertion_construction)  # It is for what no other takes.
+    if initial is not None:
+        is_whole = sum(map(len, initial)) == run.problem.stop_count
+        if is_whole or PENALTY in run.problem.features:
+            run.best.offer(initial)
+        if not is_whole or run.best.routes is None:
+            _finish(constructions[-1].plan(Job(run, initial=initial)), run.best)
     for construction in constructions:
         _finish(construction.plan(Job(run)), run.best)
         if run.best.routes is not None:
             return
+    if not run.timed:
+        run.drive(finding_routes(Job(run), run.best))
+
+
+def finding_routes(job: Job, best: Best) -> Task:
+    """Look for routes while `best` has none: until the time is up, or else for a counted effort."""
+    if best.routes is None:
+        from mlp.search.ruin.task import feasibility_task
+
+        yield from feasibility_task(job.run.problem, best, seed_of(job), patient=job.run.timed)
+
+
+def awaiting_routes(run: Run, best: Best) -> Task:
+    """Let a lane that needs routes help the searches to find some, if those are still trying."""
+    if run.timed:
+        yield from finding_routes(Job(run, stream=MAX_SEARCHES), best)
 
 
 def certify_quickly(run: Run, best: Best) -> None:

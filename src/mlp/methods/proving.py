@@ -9,6 +9,7 @@ from mlp.errors import NotApplicableError
 from mlp.methods.catalogue import candidates
 from mlp.methods.lanes import Lane, run_lanes
 from mlp.methods.opening import (
+    awaiting_routes,
     certify_quickly,
     offer_first_routes,
     quickest_program,
@@ -61,6 +62,8 @@ def tight_bounds(job: Job, best: Best) -> Task:
     """Run the strongest bound that fits the problem, then the next, until one proves the routes."""
     run = job.run
     for bound in candidates(Role.TIGHT_BOUND, run):
+        if bound.needs_routes:
+            yield from awaiting_routes(run, best)
         if best.solved:
             return
         plan = bound.plan(job)

@@ -1,20 +1,30 @@
 """Method "local-search", and the search lanes of the other methods."""
 
 import math
+from dataclasses import replace
 from functools import cache, partial
 
-from mlp.core.problem import Routes
+import numpy as np
+
+from mlp.core.features import CAPACITY
+from mlp.core.problem import Problem, Routes
 from mlp.core.tasks import Best, Task, limited
 from mlp.methods.catalogue import candidates
-from mlp.methods.catalogue.routes import MAX_SEARCHES
+from mlp.methods.catalogue.routes import MAX_SEARCHES, ruin_and_recreate
 from mlp.methods.lanes import Lane, run_lanes
-from mlp.methods.opening import certify_quickly, offer_first_routes, refuse_impossible
+from mlp.methods.opening import (
+    certify_quickly,
+    finding_routes,
+    offer_first_routes,
+    refuse_impossible,
+)
 from mlp.methods.run import Run
-from mlp.methods.selection import Job, Role
+from mlp.methods.selection import Algorithm, Job, Role
 from mlp.search.iterated import default_work
 from mlp.search.sizes import affords_table
 
 _WORK_BEFORE_BOUND = 0.1  # The first gains are the largest, so the bound waits for them.
+_RUIN_SHARE = {10: 0.6, 30: 0.1}  # Of the work under capacities, by the stops on a route.
 
 
 def local_search_method(run: Run, initial: Routes | None) -> None:
@@ -30,7 +40,7 @@ def local_search_method(run: Run, initial: Routes | None) -> None:
         return found
 
     def search_then_bound(best: Best) -> Task:
-        search = searching(run, 0, best)
+        search = searching(run, 0, best, alone=_lane_count(run, run.threads) == 1)
         yield from limited(search, _WORK_BEFORE_BOUND)
         best.adopt(bound())
         yield from search
@@ -44,8 +54,13 @@ def local_search_method(run: Run, initial: Routes | None) -> None:
 
 def search_lanes(run: Run, threads: int, share: float = 1.0) -> list[Lane]:
     """Return one search or, under a time limit, one with its own seed for each thread."""
-    count = max(1, min(threads, MAX_SEARCHES)) if _takes_many(run) else 1
-    return [Lane(run, partial(searching, run, stream), share) for stream in range(count)]
+    count = _lane_count(run, threads)
+    searches = [partial(searching, run, stream, alone=count == 1) for stream in range(count)]
+    return [Lane(run, search, share) for search in searches]
+
+
+def _lane_count(run: Run, threads: int) -> int:
+    return max(1, min(threads, MAX_SEARCHES)) if _takes_many(run) else 1
 
 
 def _takes_many(run: Run) -> bool:
@@ -53,13 +68,54 @@ def _takes_many(run: Run) -> bool:
     return run.timed and affords_table(run.problem)
 
 
-def searching(run: Run, stream: int, best: Best) -> Task:
-    """Search until the time is up or, without a limit, for the default work."""
-    work = math.inf if run.timed else default_work(run.problem)
-    for search in candidates(Role.SEARCH, run):
-        plan = search.plan(Job(run, work, stream))
+def searching(run: Run, stream: int, best: Best, *, alone: bool = True) -> Task:
+    """Search until the time is up or, without a limit, for the default work.
+
+    Under capacities, ruin and recreate runs beside the other searches: in every second lane or,
+    if this one is `alone`, in turns with them.
+    """
+    job = Job(run, math.inf if run.timed else default_work(run.problem), stream)
+    if run.timed:
+        yield from finding_routes(job, best)
+    if best.routes is None:
+        return
+    searches = list(candidates(Role.SEARCH, run))
+    others = [search for search in searches if search is not ruin_and_recreate]
+    has_loads = CAPACITY in run.problem.features and affords_table(run.problem)
+    if not (others and has_loads and ruin_and_recreate in searches):
+        yield from _in_sequence(others or searches, job, best)
+    elif not alone:
+        yield from _in_sequence([ruin_and_recreate] if stream % 2 else others, job, best)
+    else:
+        share = _share_of_ruin(run.problem)
+        ruin = _in_sequence([ruin_and_recreate], replace(job, work=2 * share * job.work), best)
+        rest = _in_sequence(others, replace(job, work=2 * (1 - share) * job.work), best)
+        yield from _in_turns([ruin, rest], [share, 1 - share])
+
+
+def _share_of_ruin(problem: Problem) -> float:
+    """Ruin and recreate is the better search on short routes, and the worse on long ones."""
+    stops_per_route = max(problem.stop_count / problem.vehicle_count, 1.0)
+    return float(np.interp(stops_per_route, list(_RUIN_SHARE), list(_RUIN_SHARE.values())))
+
+
+def _in_sequence(searches: list[Algorithm], job: Job, best: Best) -> Task:
+    for search in searches:
+        plan = search.plan(job)
         if math.isfinite(plan.work):
-            yield from limited(plan.task(best), work)
+            yield from limited(plan.task(best), job.work)
+
+
+def _in_turns(tasks: list[Task], shares: list[float]) -> Task:
+    """Give each slice to the task that is furthest behind its share of the work."""
+    used = dict.fromkeys(range(len(tasks)), 0.0)
+    while used:
+        turn = min(used, key=used.__getitem__)
+        if (work := next(tasks[turn], None)) is None:
+            del used[turn]
+        else:
+            used[turn] += work / shares[turn]
+            yield work
 
 
 def another_search(run: Run, best: Best) -> Task:

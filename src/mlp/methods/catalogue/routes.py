@@ -2,6 +2,7 @@
 
 import math
 
+from mlp.core.features import DISTANCE_COST, ENDS, LIMITS, PENALTY
 from mlp.core.problem import Problem
 from mlp.core.tasks import Best, Task
 from mlp.methods.catalogue.entries import (
@@ -15,8 +16,10 @@ from mlp.methods.selection import Job, Plan, Role
 
 MAX_SEARCHES = 8  # More independent searches add memory, and hardly any quality.
 
+_EVERY_LIMIT = ANY_FLEET | LIMITS | {ENDS, PENALTY, DISTANCE_COST}
 
-@declare("Smith's order", Role.FIRST_ROUTES, solves=ANY_FLEET, suits=is_tree)
+
+@declare("Smith's order", Role.FIRST_ROUTES, solves=ANY_FLEET | {DISTANCE_COST}, suits=is_tree)
 def smiths_order(problem: Problem, job: Job) -> Plan:
     """Serve a tree depth first, its subtrees by Smith's rule."""
     from mlp.search.tree.smith import smith_routes
@@ -24,12 +27,20 @@ def smiths_order(problem: Problem, job: Job) -> Plan:
     return at_once(lambda best: best.offer(smith_routes(problem)))
 
 
-@declare("the greedy construction", Role.FIRST_ROUTES, solves=ANY_FLEET)
+@declare("the greedy construction", Role.FIRST_ROUTES, solves=ANY_FLEET | {DISTANCE_COST})
 def greedy_construction(problem: Problem, job: Job) -> Plan:
     """Complete the user's routes, or build routes from nothing."""
     from mlp.search.construct.first_routes import first_routes
 
     return at_once(lambda best: best.offer(first_routes(problem, job.initial)))
+
+
+@declare("the insertion construction", Role.FIRST_ROUTES, solves=_EVERY_LIMIT)
+def insertion_construction(problem: Problem, job: Job) -> Plan:
+    """Mend the user's routes, or build routes from nothing. Tight limits may defeat it."""
+    from mlp.search.ruin.task import insertion_task
+
+    return Plan(0.0, lambda best: insertion_task(problem, best, job.initial))
 
 
 @declare("the subtree search", Role.SEARCH, solves=ANY_FLEET, suits=is_tree, needs_routes=True)
@@ -38,7 +49,7 @@ def subtree_search(problem: Problem, job: Job) -> Plan:
     from mlp.search.tree.subtrees import subtree_task
 
     work = 0.0 if job.stream == 0 else math.inf
-    return Plan(work, lambda best: subtree_task(problem, best, _seed(job)))
+    return Plan(work, lambda best: subtree_task(problem, best, seed_of(job)))
 
 
 @declare("the local search", Role.SEARCH, solves=ANY_FLEET, needs_routes=True)
@@ -47,10 +58,22 @@ def local_search(problem: Problem, job: Job) -> Plan:
     from mlp.search.iterated import search_task
 
     def task(best: Best) -> Task:
-        return search_task(problem, best, _seed(job), progress_of(job.run, job.work))
+        return search_task(problem, best, seed_of(job), progress_of(job.run, job.work))
 
     return Plan(0.0, task)
 
 
-def _seed(job: Job) -> int:
+@declare("ruin and recreate", Role.SEARCH, solves=_EVERY_LIMIT)
+def ruin_and_recreate(problem: Problem, job: Job) -> Plan:
+    """Find routes if there are none, and search for as long as the job allows."""
+    from mlp.search.ruin.task import ruin_task
+
+    def task(best: Best) -> Task:
+        return ruin_task(problem, best, seed_of(job), progress_of(job.run, job.work))
+
+    return Plan(0.0, task)
+
+
+def seed_of(job: Job) -> int:
+    """Return a seed that differs from search to search, and from run to run."""
     return job.run.seed * (MAX_SEARCHES + 1) + job.stream
