@@ -1,5 +1,8 @@
 """The first steps that "auto", "exact" and "local-search" share."""
 
+import math
+
+from mlp.core import pricing
 from mlp.core.features import LIMITS, PENALTY, refuse_features
 from mlp.core.problem import Routes
 from mlp.core.tasks import Best, Task
@@ -31,9 +34,10 @@ def offer_first_routes(run: Run, initial: Routes | None) -> None:
         constructions.remove(insertion_construction)  # It is for what no other takes.
     if initial is not None:
         is_whole = sum(map(len, initial)) == run.problem.stop_count
+        objective = math.inf
         if is_whole or PENALTY in run.problem.features:
-            run.best.offer(initial)
-        if not is_whole or run.best.routes is None:
+            run.best.offer(initial, objective := pricing.objective(run.problem, initial))
+        if not is_whole or math.isinf(objective):
             _finish(constructions[-1].plan(Job(run, initial=initial)), run.best)
     for construction in constructions:
         _finish(construction.plan(Job(run)), run.best)

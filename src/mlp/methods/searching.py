@@ -24,7 +24,7 @@ from mlp.search.iterated import default_work
 from mlp.search.sizes import affords_table
 
 _WORK_BEFORE_BOUND = 0.1  # The first gains are the largest, so the bound waits for them.
-_RUIN_SHARE = {10: 0.6, 30: 0.1}  # Of the work under capacities, by the stops on a route.
+_RUIN_SHARE = {10: 0.25, 30: 0.08}  # Of the work under capacities, by the stops on a route.
 
 
 def local_search_method(run: Run, initial: Routes | None) -> None:
@@ -94,7 +94,7 @@ def searching(run: Run, stream: int, best: Best, *, alone: bool = True) -> Task:
 
 
 def _share_of_ruin(problem: Problem) -> float:
-    """Ruin and recreate is the better search on short routes, and the worse on long ones."""
+    """Ruin and recreate helps with short, full routes. On long ones it is far behind."""
     stops_per_route = max(problem.stop_count / problem.vehicle_count, 1.0)
     return float(np.interp(stops_per_route, list(_RUIN_SHARE), list(_RUIN_SHARE.values())))
 

@@ -58,7 +58,7 @@ class _Regions:
     def _store(self, routes: list[PricedRoute]) -> None:
         for route in routes:
             self.priced[route.vehicle] = route
-            self.latency[route.vehicle] = route.latency(self.problem)
+            self.latency[route.vehicle] = route.objective(self.problem)
             self.owner[route.sites] = route.vehicle
 
     @property

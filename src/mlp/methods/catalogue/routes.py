@@ -2,7 +2,7 @@
 
 import math
 
-from mlp.core.features import DISTANCE_COST, ENDS, LIMITS, PENALTY
+from mlp.core.features import CAPACITY, DEMAND, DISTANCE_COST, ENDS, LIMITS, PENALTY
 from mlp.core.problem import Problem
 from mlp.core.tasks import Best, Task
 from mlp.methods.catalogue.entries import (
@@ -16,6 +16,7 @@ from mlp.methods.selection import Job, Plan, Role
 
 MAX_SEARCHES = 8  # More independent searches add memory, and hardly any quality.
 
+_TOTALS = frozenset({DEMAND, CAPACITY, DISTANCE_COST})
 _EVERY_LIMIT = ANY_FLEET | LIMITS | {ENDS, PENALTY, DISTANCE_COST}
 
 
@@ -52,7 +53,7 @@ def subtree_search(problem: Problem, job: Job) -> Plan:
     return Plan(work, lambda best: subtree_task(problem, best, seed_of(job)))
 
 
-@declare("the local search", Role.SEARCH, solves=ANY_FLEET, needs_routes=True)
+@declare("the local search", Role.SEARCH, solves=ANY_FLEET | _TOTALS, needs_routes=True)
 def local_search(problem: Problem, job: Job) -> Plan:
     """Search for as long as the job allows."""
     from mlp.search.iterated import search_task

@@ -2,12 +2,13 @@
 
 import math
 
+from _minlatency.indices import at
 from _minlatency.jit import inlined
 from mlp.core.random import RandomState, draw
 from mlp.search.local.moves import FLIP_EARLY, FLIP_LATE, Move, is_tied
 from mlp.search.local.neighbours import LISTED, Neighbours
 from mlp.search.local.scan import stops_beyond, trade
-from mlp.search.local.stretches import Layout, Tour, at
+from mlp.search.local.stretches import Layout, Tour
 
 _BRIDGE_PERCENT, _DETOUR_PERCENT = 15, 30  # The other kicks trade two neighbouring stretches.
 _MOST_STEPS = 6

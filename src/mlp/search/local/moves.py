@@ -8,9 +8,11 @@ empty, and they may lie in different routes.
 from typing import NamedTuple
 
 from _minlatency.arrays import Ints
+from _minlatency.indices import at
 from _minlatency.jit import inlined
 from mlp.search.local import stretches
-from mlp.search.local.stretches import Layout, Stretch, Tour, at, join, prefix, stretch
+from mlp.search.local.loads import price_transfer
+from mlp.search.local.stretches import Layout, Stretch, Tour, join, prefix, stretch
 
 FLIP_EARLY, FLIP_LATE, IN_PLACE = 1, 2, 4  # The bits of a shape. Without IN_PLACE, they trade.
 
@@ -69,7 +71,9 @@ def price(layout: Layout, tour: Tour, move: Move) -> float:
     if tour.end[at(early_begin)] == tour.end[at(late_begin)]:
         route = _extended(layout, tour, route, early_end, late_begin, False)
     else:
+        early, late = (early_begin, early_end), (late_begin, late_end)
         change = _change(layout, tour, route, early_end)
+        change += price_transfer(layout.loads, tour.position, tour.end, early, late)
         route = prefix(tour, late_begin)
     route = _extended(layout, tour, route, early_begin, early_end, shape & FLIP_EARLY != 0)
     return change + _change(layout, tour, route, late_end)

@@ -4,8 +4,9 @@ import math
 from typing import NamedTuple
 
 from _minlatency.arrays import Floats, Ints
+from _minlatency.indices import at
 from _minlatency.jit import borrowing_kernel, inlined
-from mlp.search.local.stretches import Layout, at
+from mlp.search.local.stretches import Layout
 
 LISTED = 8
 _NEAREST = 4

@@ -12,11 +12,12 @@ from typing import NamedTuple
 import numpy as np
 
 from _minlatency.arrays import Ints
+from _minlatency.indices import at
 from _minlatency.jit import inlined
 from mlp.search.local import moves
 from mlp.search.local.moves import FLIP_EARLY, FLIP_LATE, IN_PLACE, Move, is_tied, keeps_ties
 from mlp.search.local.neighbours import AFTER, BEFORE, LISTED, Neighbours, distance
-from mlp.search.local.stretches import Layout, Tour, at, route_end, route_start
+from mlp.search.local.stretches import Layout, Tour, route_end, route_start
 
 _ALL = -1  # A whole head or tail.
 # The numbers of stops that a route may give to another, and take from it.

@@ -1,22 +1,19 @@
 """What sums up a stretch of route, and the running sums that give any stretch in O(1).
 
 After Silva, Subramanian, Vidal and Ochi, "A simple and effective metaheuristic for the minimum
-latency problem". A new kind of cost or limit belongs in `Stretch`, `stretch` and `join`.
+latency problem". A new kind of cost belongs in `Stretch`, `stretch` and `join`, and a limit on a
+route's total beside those in `loads`.
 """
 
 import math
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from _minlatency.arrays import Floats, Ints
+from _minlatency.indices import at
 from _minlatency.jit import borrowing_kernel, inlined
-
-# An index known not to be negative, which spares compiled code a test at every access.
-if TYPE_CHECKING:
-    at = int
-else:
-    at = np.uint64
+from mlp.search.local.loads import Loads, refresh_loads
 
 
 class Layout(NamedTuple):
@@ -28,11 +25,12 @@ class Layout(NamedTuple):
 
     travel: Floats  # From the middle of one visit to the middle of the next; inf if forbidden.
     half_service: Floats
-    weight: Floats  # An end has the problem's `return_weight`.
+    weight: Floats  # An end has the problem's `return_weight` and its `distance_cost`.
     tied: Ints  # The visit that must stay beside each visit, or -1.
     available: Floats  # For each vehicle.
     stop_count: int  # Vehicle v starts at visit stop_count + 2v and ends at the next.
     symmetric: bool
+    loads: Loads | None = None
 
 
 class Tour(NamedTuple):
@@ -146,6 +144,7 @@ def refresh(layout: Layout, tour: Tour, begin: int, end: int) -> None:
         tour.time[position] += delay
         tour.weight[position] = weight + since
         tour.latency[position] += latency - old_latency + delay * since
+    refresh_loads(layout.loads, tour.visit, tour.end, begin, finish)
     if not layout.symmetric:
         _refresh_backwards(layout, tour, max(begin, 1), finish)
 

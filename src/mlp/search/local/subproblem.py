@@ -10,8 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from _minlatency.arrays import Bools, Floats, Ints, as_ints
+from mlp.core.features import CAPACITY
 from mlp.core.problem import Problem, Routes
+from mlp.search.local.loads import Loads
 from mlp.search.local.stretches import Layout
+from mlp.search.rounding import loosened
 
 _Legs = Callable[[Ints, Ints], Floats]  # The distance from each source site to its target.
 
@@ -23,14 +26,15 @@ class PricedRoute(NamedTuple):
     sites: Ints
     legs: Floats  # The length of the leg into each stop, and then of the way home (0 if none).
 
-    def latency(self, problem: Problem) -> float:
+    def objective(self, problem: Problem) -> float:
         """Return what `mlp.core.pricing` would."""
         if not len(self.sites):
             return 0.0
         steps = self.legs[:-1] + problem.service[self.sites]
         times = problem.available[self.vehicle] + np.cumsum(steps)
         home = problem.return_weight * (times[-1] + self.legs[-1])
-        return float((times * problem.weight[self.sites]).sum() + home)
+        driving = problem.distance_cost * self.legs.sum()
+        return float((times * problem.weight[self.sites]).sum() + home + driving)
 
 
 class Subproblem:
@@ -76,15 +80,27 @@ class Subproblem:
         if half_service.any():
             travel += half_service[:, None] + half_service
         weight = problem.weight[self.site]
-        weight[ends] = problem.return_weight
+        # Nobody waits, so a route's length is its end time less its start time and its services.
+        weight[ends] = end_weight = problem.return_weight + problem.distance_cost
         duration, weight[entries], weight[exits] = self._sum_up_blocks()
         travel[entries, exits] = duration
         travel[exits, entries] = duration if symmetric else np.inf
         # A vehicle that never leaves must cost nothing, however late it is available. So the leg
-        # from its start straight to its end sets its clock back to 0.
+        # from its start straight to its end sets its clock back, until only the distance cost of
+        # its start time is left: a constant, which the vehicles that leave pay too.
         available = problem.available[self._vehicles]
-        travel[starts, ends] = -available
-        return Layout(travel, half_service, weight, self._tied, available, count, symmetric)
+        travel[starts, ends] = -available * (1 - problem.distance_cost / (end_weight or 1))
+        loads = self._loads(ends) if CAPACITY in problem.features and len(ends) > 1 else None
+        return Layout(travel, half_service, weight, self._tied, available, count, symmetric, loads)
+
+    def _loads(self, ends: Ints) -> Loads:
+        """A block's whole demand is at its entry."""
+        problem, size = self.problem, len(self.site)
+        demand, capacity = np.zeros(size), np.full(size, np.inf)
+        pieces = np.add.reduceat(problem.demand[self._sites], np.flatnonzero(self._is_first))
+        demand[np.flatnonzero(self._is_first[self._position])] = pieces
+        capacity[ends] = loosened(problem, problem.capacity[self._vehicles])
+        return Loads(demand, capacity, ends, np.zeros(size), np.zeros(1))
 
     def _sum_up_blocks(self) -> tuple[Floats, Floats, Floats]:
         """Return each block's duration, and the weights of its entry and its exit.

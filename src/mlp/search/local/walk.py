@@ -9,6 +9,7 @@ from _minlatency.arrays import Bools, Ints, Numbers
 from _minlatency.jit import borrowing_kernel, inlined
 from mlp.core.random import RandomState, draw, draw_exponential
 from mlp.search.local.kicks import is_valid, random_move
+from mlp.search.local.loads import is_overloaded
 from mlp.search.local.moves import Move, apply, copy_positions, price
 from mlp.search.local.neighbours import Neighbours
 from mlp.search.local.scan import Finding, best_move
@@ -20,7 +21,7 @@ _PRICE_WORK, _STEP_WORK, _POSITION_WORK = 8e-9, 2e-7, 3.5e-9
 
 STATUS = np.dtype(
     [
-        ("latency", float),  # Of the tour as it stands.
+        ("latency", float),  # Of the tour as it stands, with the cost of any overload.
         ("kept_latency", float),
         ("best_latency", float),
         ("allowance", float),  # How much worse than the kept order the tour may end up.
@@ -83,7 +84,7 @@ def iterate(
             for index in range(status["awake_count"]):  # The kick has been undone.
                 walk.is_awake[walk.awake[index]] = False
             status["awake_count"] = 0
-    _record_if_best(tour, walk)
+    _record_if_best(layout, tour, walk)
     return work
 
 
@@ -126,9 +127,10 @@ def _make(layout: Layout, tour: Tour, walk: Walk, move: Move, change: float) -> 
 
 
 @inlined
-def _record_if_best(tour: Tour, walk: Walk) -> None:
+def _record_if_best(layout: Layout, tour: Tour, walk: Walk) -> None:
     status = walk.status[0]
-    if status["latency"] < status["best_latency"] - status["tolerance"]:
+    is_better = status["latency"] < status["best_latency"] - status["tolerance"]
+    if is_better and not is_overloaded(layout.loads, tour.position):
         copy_positions(tour.visit, walk.best, 0, len(tour.visit))
         status["best_latency"] = status["latency"]
 
@@ -141,7 +143,7 @@ def _keep_or_undo(layout: Layout, tour: Tour, walk: Walk) -> int:
     if begin >= end:
         return 0
     status["changed_begin"], status["changed_end"] = len(tour.visit), 0
-    _record_if_best(tour, walk)
+    _record_if_best(layout, tour, walk)
     if status["latency"] <= status["kept_latency"] + status["allowance"] + tolerance:
         copy_positions(tour.visit, walk.kept, begin, end)
         status["kept_latency"] = status["latency"]

@@ -4,8 +4,8 @@ import numpy as np
 
 from _minlatency.arrays import Bools, Floats, Ints
 from mlp.core.problem import NOWHERE, Problem, Routes
+from mlp.search.rounding import loosened
 from mlp.search.ruin.chains import LEFT_OUT
-from mlp.search.ruin.layouts import loosened
 from mlp.search.vicinity import Vicinity
 
 _TRIMMING_ROUNDS = 3

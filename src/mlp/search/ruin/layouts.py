@@ -6,16 +6,8 @@ import numpy as np
 
 from _minlatency.arrays import Floats, Ints, Numbers, as_floats
 from mlp.core.problem import NOWHERE, Problem
+from mlp.search.rounding import loosened
 from mlp.search.ruin.chains import VISIT, Layout
-
-# On floats, limits are looser by this share, so that a plan that just fits survives the kernels'
-# own rounding. The pricing forgives far more.
-_ROUNDING = 1e-12
-
-
-def loosened(problem: Problem, limits: Floats) -> Floats:
-    """Return limits as the search applies them."""
-    return limits if problem.whole_limits else limits * (1 + _ROUNDING)
 
 
 def visits_to(problem: Problem, stops: Ints) -> Numbers:

@@ -75,6 +75,6 @@ def test_each_price_is_the_true_change_with_and_without_blocks(case_with_routes,
         assert change == pytest.approx(after - before, abs=1e-9)
         defined = pricing.objective(problem, [route.sites for route in moved])
         assert change == pytest.approx(defined - pricing.objective(problem, routes), abs=1e-9)
-        assert sum(route.latency(problem) for route in moved) == pytest.approx(defined)
+        assert sum(route.objective(problem) for route in moved) == pytest.approx(defined)
         for kept, fresh in zip(tour, tour_of(layout, tour.visit), strict=True):
             assert np.allclose(kept, fresh)
