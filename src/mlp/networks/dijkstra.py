@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from _minlatency.arrays import Bools, Floats, Ints, Numbers
-from _minlatency.jit import borrowing_kernel
+from _minlatency.jit import borrowing_kernel, inlined
 from mlp.networks.heap import Heap, heap_drop_least, heap_push
 
 
@@ -45,14 +45,32 @@ def new_workspace(graph: Adjacency) -> Workspace:
     )
 
 
+@inlined
+def begin_search(space: Workspace, source: int) -> int:
+    """Forget the last search and reach `source`; return the size of the heap."""
+    space.searches[0] += 1
+    space.stamp[source], space.distance[source], space.previous[source] = space.searches[0], 0, -1
+    space.heap.key[0], space.heap.item[0] = 0, source
+    return 1
+
+
+@inlined
+def relax_arcs(graph: Adjacency, space: Workspace, node: int, size: int) -> int:
+    """Follow the arcs out of a settled node; return the new size of the heap."""
+    stamp, distance = space.searches[0], space.distance[node]
+    for arc in range(graph.first[node], graph.first[node + 1]):
+        head, farther = graph.head[arc], distance + graph.length[arc]
+        if space.stamp[head] != stamp or farther < space.distance[head]:
+            space.stamp[head], space.distance[head], space.previous[head] = stamp, farther, node
+            heap_push(space.heap, size, farther, head)
+            size += 1
+    return size
+
+
 @borrowing_kernel
 def search(graph: Adjacency, space: Workspace, source: int, wanted_count: int) -> None:
     """Search from `source` until `wanted_count` wanted nodes are settled, or nothing is left."""
-    space.searches[0] += 1
-    stamp = space.searches[0]
-    space.stamp[source], space.distance[source], space.previous[source] = stamp, 0, -1
-    space.heap.key[0], space.heap.item[0] = 0, source
-    size = 1
+    size = begin_search(space, source)
     while size:
         distance, node = space.heap.key[0], space.heap.item[0]
         size -= 1
@@ -62,12 +80,7 @@ def search(graph: Adjacency, space: Workspace, source: int, wanted_count: int) -
         wanted_count -= space.wanted[node]
         if wanted_count == 0:
             return
-        for arc in range(graph.first[node], graph.first[node + 1]):
-            head, farther = graph.head[arc], distance + graph.length[arc]
-            if space.stamp[head] != stamp or farther < space.distance[head]:
-                space.stamp[head], space.distance[head], space.previous[head] = stamp, farther, node
-                heap_push(space.heap, size, farther, head)
-                size += 1
+        size = relax_arcs(graph, space, node, size)
 
 
 @borrowing_kernel

@@ -16,6 +16,7 @@ from _minlatency.arrays import Bools, Ints
 from mlp.core.problem import Problem
 from mlp.core.tasks import Best, Task
 from mlp.search.local.annealing import Annealer
+from mlp.search.local.penalties import PenaltySearch, needs_penalties
 from mlp.search.local.subproblem import whole_problem
 
 _FIRST_KICKS = 3  # For each stop, on the given routes.
@@ -32,6 +33,7 @@ _KICK_WORK = 8e-6  # Roughly, with the repair.
 _CHILD_WORK, _VISIT_WORK = 3e-4, 1.5e-7  # Of the bookkeeping for a child.
 _RANDOM_FOCUS = 3  # Stops at which a child is kicked, beside those that the graft disturbed.
 _SCRAMBLING_TEMPERATURE = 30.0
+_POLISHING_SHARE = 0.4  # Of the kicks with penalties: those that follow without them.
 
 
 class _Member(NamedTuple):
@@ -50,6 +52,9 @@ class _Population:
         self.best, self.vehicles, self.generator = best, vehicles, generator
         self.whole, self.layout = whole_problem(problem, best.routes, vehicles)
         self.annealer = Annealer(self.layout, generator)
+        self.penalties = None
+        if needs_penalties(problem):
+            self.penalties = PenaltySearch(problem, best.routes, vehicles, generator)
         self.members: list[_Member] = []
         # Two orders that differ only by a swap of vehicles of one kind have the same links.
         kinds = np.repeat(problem.vehicle_kind[vehicles], 2)
@@ -58,7 +63,24 @@ class _Population:
         self.known_latency = best.objective  # Anything lower in `best` comes from another task.
         self.work = 0.0
 
+    def prepare(self) -> Task:
+        """List every visit's neighbours."""
+        yield from self.annealer.prepare()
+        if self.penalties:
+            yield from self.penalties.annealer.prepare()
+
     def improve(self, order: Ints, kicks: float, hottest: float, focus: Ints | None = None) -> Task:
+        """Anneal an order, which only a search with penalties allows to be infeasible."""
+        if self.penalties:
+            for work in self.penalties.anneal(order, int(kicks), hottest, _COOL, focus):
+                self.work += work
+                yield work
+            orders = (self.penalties.annealer.best, order, self.record.order)
+            order = next(filter(self._is_feasible, orders))
+            kicks, hottest = _POLISHING_SHARE * kicks, _COOL
+        yield from self._anneal(order, kicks, hottest, focus)
+
+    def _anneal(self, order: Ints, kicks: float, hottest: float, focus: Ints | None) -> Task:
         """Anneal a feasible order, and offer each record on the way."""
         annealer = self.annealer
         annealer.load(order, focus)
@@ -112,7 +134,7 @@ class _Population:
         order = self.record.order.copy()
         is_stop = order < self.layout.stop_count
         order[is_stop] = self.generator.permutation(order[is_stop])
-        if not self._is_feasible(order):
+        if not (self.penalties or self._is_feasible(order)):
             yield from self.improve(self.record.order, len(order), _SCRAMBLING_TEMPERATURE)
             order = self.annealer.tour.visit.copy()
         yield from self.improve(order, kicks, _HOT)
@@ -122,7 +144,7 @@ class _Population:
         one, other = self.generator.permutation(len(self.members))[:2]
         donor, host = self.members[one], self.members[other]
         child = self._graft(donor.order, host.order)
-        if not self._is_feasible(child):
+        if not (self.penalties or self._is_feasible(child)):
             child = host.order
         links = self._links(child)
         focus = _differ(links, donor.links) & _differ(links, host.links)
@@ -194,7 +216,7 @@ def population_task(
     """Improve `best` for ever, with these of the vehicles."""
     used_before = progress(0.0)
     population = _Population(problem, best, vehicles, generator)
-    yield from population.annealer.prepare()
+    yield from population.prepare()
     yield from population.improve(population.whole.order, _FIRST_KICKS * problem.stop_count, _WARM)
     work = _EPOCH_KICKS * problem.stop_count * _KICK_WORK
     while True:

@@ -23,9 +23,9 @@ _EVERY_LIMIT = ANY_FLEET | LIMITS | {ENDS, PENALTY, DISTANCE_COST}
 @declare("Smith's order", Role.FIRST_ROUTES, solves=ANY_FLEET | {DISTANCE_COST}, suits=is_tree)
 def smiths_order(problem: Problem, job: Job) -> Plan:
     """Serve a tree depth first, its subtrees by Smith's rule."""
-    from mlp.search.tree.smith import smith_routes
+    from mlp.search.construct.first_routes import tree_routes
 
-    return at_once(lambda best: best.offer(smith_routes(problem)))
+    return at_once(lambda best: best.offer(tree_routes(problem)))
 
 
 @declare("the greedy construction", Role.FIRST_ROUTES, solves=ANY_FLEET | {DISTANCE_COST})

@@ -9,11 +9,14 @@ from mlp.core import pricing
 from mlp.core.problem import Problem, Routes
 from mlp.networks.graph import GraphNetwork
 from mlp.networks.points import PointNetwork
+from mlp.search.construct.boxes import greedy_by_boxes
 from mlp.search.construct.dead_ends import arrange_by_component
 from mlp.search.construct.forbidden_legs import avoid_forbidden_legs
-from mlp.search.construct.greedy import greedy_by_boxes, greedy_by_rows, split_by_vehicle
+from mlp.search.construct.greedy import greedy_by_rows, split_by_vehicle
+from mlp.search.construct.searches import greedy_by_searches
 from mlp.search.construct.spanning import spanning_tree_routes
 from mlp.search.sizes import affords_table
+from mlp.search.tree.smith import smith_routes
 
 
 def first_routes(problem: Problem, partial: Routes | None = None) -> Routes:
@@ -22,22 +25,28 @@ def first_routes(problem: Problem, partial: Routes | None = None) -> Routes:
     Raises `InfeasibleError` if there are none or, on a large matrix with forbidden legs, if none
     were found. The result depends on the input alone.
     """
-    served = np.zeros(len(problem.node), bool)
+    missing = problem.stops
     if partial is not None:
-        served[np.concatenate(partial)] = True
-    missing = problem.stops[~served[problem.stops]]
+        missing = np.setdiff1d(missing, np.concatenate(partial), assume_unique=True)
     if not problem.stop_count:
         return [missing.copy() for _ in problem.start]
-    if partial is None or not served.any():
+    if partial is None or len(missing) == problem.stop_count:
         routes = _fresh_routes(problem)
     elif not len(missing):
         routes = partial
     elif affords_table(problem):
         routes = _insert_cheapest(problem, partial, missing)
-    else:  # Each vehicle goes on to the missing stops that fresh routes give it.
-        pairs = zip(partial, _fresh_routes(problem), strict=True)
-        routes = [as_ints(np.append(given, fresh[~served[fresh]])) for given, fresh in pairs]
+    else:
+        routes = _appended(problem, partial, _fresh_routes(problem))
     return _made_feasible(problem, routes)
+
+
+def tree_routes(problem: Problem) -> Routes:
+    """Return routes on `problem.tree`. Smith's order makes poor use of many starts."""
+    network = problem.network
+    if isinstance(network, GraphNetwork) and problem.start.any() and not affords_table(problem):
+        return _routes_on_large_graph(problem, network)
+    return smith_routes(problem)
 
 
 def _fresh_routes(problem: Problem) -> Routes:
@@ -45,10 +54,25 @@ def _fresh_routes(problem: Problem) -> Routes:
     if affords_table(problem):
         return greedy_by_rows(problem, problem.matrix.__getitem__)
     if isinstance(network, GraphNetwork):
-        return spanning_tree_routes(problem, network)
+        return _routes_on_large_graph(problem, network)
     if isinstance(network, PointNetwork):
         return greedy_by_boxes(problem, network)
     return greedy_by_rows(problem, lambda site: network.table(node[site : site + 1], node)[0])
+
+
+def _routes_on_large_graph(problem: Problem, network: GraphNetwork) -> Routes:
+    """Greedy routes suit meshes and many starts; a spanning tree's suit graphs with few cycles."""
+    greedy, greedy_latency = greedy_by_searches(problem, network)
+    on_tree, tree_latency = spanning_tree_routes(problem, network)
+    return _appended(problem, greedy, on_tree) if greedy_latency < tree_latency else on_tree
+
+
+def _appended(problem: Problem, partial: Routes, whole: Routes) -> Routes:
+    """Send each vehicle on to the missing stops that it has in the `whole` routes."""
+    served = np.zeros(len(problem.node), bool)
+    served[np.concatenate(partial)] = True
+    pairs = zip(partial, whole, strict=True)
+    return [as_ints(np.append(given, route[~served[route]])) for given, route in pairs]
 
 
 def _made_feasible(problem: Problem, routes: Routes) -> Routes:

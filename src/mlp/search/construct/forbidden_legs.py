@@ -1,7 +1,8 @@
 """Find feasible routes on a matrix with forbidden legs, which is NP-hard.
 
-Two relaxations refute most impossible inputs. Backtracking then settles small ones, and on large
-ones the local search minimises the number of forbidden legs.
+Two relaxations refute most impossible inputs. Backtracking then settles small ones, and large
+ones are annealed with a penalty on forbidden legs. If some remain, the search minimises their
+number alone.
 """
 
 import math
@@ -20,11 +21,15 @@ from mlp.core.tasks import InfeasibleError
 from mlp.networks.matrix import MatrixNetwork
 from mlp.networks.sparse import sparse_graph
 from mlp.search.construct.dead_ends import arrange_by_component
+from mlp.search.construct.greedy import greedy_by_rows
 from mlp.search.local.annealing import Annealer
+from mlp.search.local.penalties import PenaltySearch, needs_penalties, penalised
 from mlp.search.local.subproblem import whole_problem
 
 _MAX_BACKTRACKED_STOPS = 60
 _MAX_STATES = 300_000  # Enough to exhaust 15 stops with one vehicle.
+_MAX_PENALISED_SITES = 5000  # Penalties take a shortest-path search from each site.
+_KICKS_PER_STOP, _MOST_KICKS, _HOTTEST, _COOLEST = 35, 60_000, 1.5, 0.2  # With penalties.
 _SEARCH_SLICES = 500
 _TEMPERATURE = 0.2  # In forbidden legs.
 
@@ -40,7 +45,13 @@ def avoid_forbidden_legs(problem: Problem, routes: Routes) -> Routes:
     np.fill_diagonal(allowed, False)
     _check_predecessors(problem, allowed)
     found = _backtrack(problem, allowed) if problem.stop_count <= _MAX_BACKTRACKED_STOPS else None
-    return _search(problem, allowed, routes) if found is None else found
+    if found is not None:
+        return found
+    if len(allowed) <= _MAX_PENALISED_SITES and needs_penalties(problem):
+        routes = _anneal_with_penalties(problem)
+    if pricing.objective(problem, routes) < math.inf:
+        return routes
+    return _search(problem, allowed, routes)
 
 
 def _check_predecessors(problem: Problem, allowed: Bools) -> None:
@@ -105,6 +116,17 @@ def _bits(mask: int) -> Iterator[int]:
     while mask:
         yield (mask & -mask).bit_length() - 1
         mask &= mask - 1
+
+
+def _anneal_with_penalties(problem: Problem) -> Routes:
+    """Return good routes with few forbidden legs, and mostly with none."""
+    routes = greedy_by_rows(problem, penalised(problem).matrix.__getitem__)
+    vehicles = list(range(problem.vehicle_count))
+    search = PenaltySearch(problem, routes, vehicles, np.random.default_rng(0))
+    sum(search.annealer.prepare())
+    kicks = min(_KICKS_PER_STOP * problem.stop_count, _MOST_KICKS)
+    sum(search.anneal(search.whole.order, kicks, _HOTTEST, _COOLEST))
+    return search.whole.routes_of(search.annealer.best)
 
 
 def _search(problem: Problem, allowed: Bools, routes: Routes) -> Routes:

@@ -5,17 +5,22 @@ from dataclasses import replace
 import numpy as np
 
 from _minlatency.arrays import Ints, as_floats, as_ints
+from mlp.core import pricing
 from mlp.core.problem import Problem, Routes
 from mlp.networks.graph import GraphNetwork
 from mlp.networks.sparse import sparse_graph
 from mlp.search.tree.smith import smith_routes
 
 
-def spanning_tree_routes(problem: Problem, network: GraphNetwork) -> Routes:
-    """Return the routes of a spanning tree. They ignore one-way streets, so may be infeasible."""
+def spanning_tree_routes(problem: Problem, network: GraphNetwork) -> tuple[Routes, float]:
+    """Return the routes of a spanning tree, and their latency in it.
+
+    They ignore one-way streets, so may be infeasible.
+    """
     if problem.tree is None:
         problem = replace(problem, network=_spanning_tree(network, problem.node))
-    return smith_routes(problem)
+    routes = smith_routes(problem)
+    return routes, pricing.objective(problem, routes)
 
 
 def _spanning_tree(network: GraphNetwork, terminals: Ints) -> GraphNetwork:

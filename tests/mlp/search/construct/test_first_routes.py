@@ -13,7 +13,6 @@ from mlp.model.dispatch import Dispatch
 from mlp.search.construct import first_routes as construction
 from mlp.search.construct import forbidden_legs
 from mlp.search.construct.first_routes import first_routes
-from mlp.search.construct.greedy import greedy_by_boxes, greedy_by_rows
 from tests import brute_force
 from tests.cases import cases, dispatch_of
 from tests.mlp.search.running import shuffled_routes, sparse_cases
@@ -104,17 +103,3 @@ def test_giving_up_does_not_claim_that_no_routes_exist(monkeypatch):
     table[1], table[:, 1] = 1, 1
     with pytest.raises(InfeasibleError, match="may exist"):
         first_routes(Dispatch(mlp.Instance.from_matrix(table)).problem())
-
-
-@pytest.mark.parametrize("count", [1, 8, 9, 200])
-def test_the_tree_of_boxes_makes_the_same_choices_as_the_table(count):
-    generator = np.random.default_rng(count)
-    weight = generator.integers(0, 4, count)
-    points = mlp.Instance.from_points(
-        generator.random((count + 1, 2)), stops=range(1, count + 1), node_weight=weight
-    )
-    problem = Dispatch(
-        points, [0, mlp.Vehicle(0, available=0.3), mlp.Vehicle(0, available=0.1)]
-    ).problem()
-    by_boxes = greedy_by_boxes(problem, problem.network)
-    assert all(map(np.array_equal, by_boxes, greedy_by_rows(problem, problem.matrix.__getitem__)))
