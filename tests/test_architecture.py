@@ -18,6 +18,7 @@ LAYERS = [
     ("trees",),
     ("search", "bounds"),
     ("exact", "approx"),
+    ("restoration",),
     ("model",),
     ("io",),
     ("show",),

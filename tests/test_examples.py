@@ -59,10 +59,9 @@ def four_crews_replan_and_repair_everything(text):
     assert starts[:4] == ["substation", "substation", "p49", "p49"]
     assert len(starts) == 8
     assert starts[4:] != starts[:4]
-    assert numbers("All {} spots", text) == [16]
-    assert "approximation" in text
-    estimate, outage = numbers("{} customer-minutes", text)
-    assert 0 < outage <= estimate
+    assert numbers("All {} spots", text) == [17]
+    assert numbers("{} customer-minutes", text) == numbers("latency +{}", text)
+    assert text.count("CAIDI") == 2
 
 
 @checks("deliveries")

@@ -75,7 +75,7 @@ def _solve(problem: Problem, best: Best) -> Task:
         best.offer(routes)
         return
     vehicles = problem.useful_vehicles()
-    table_of = TimedRoutes if _is_timed(problem) else _RouteTable
+    table_of = TimedRoutes if _is_timed(problem) else RouteTable
     table = table_of(problem, problem.stops)
     cost_of_kind: dict[int, Floats] = {}
     for vehicle in vehicles:
@@ -128,12 +128,14 @@ def _infeasible(problem: Problem, costs: list[Floats]) -> Steps[InfeasibleError]
     return InfeasibleError(_members(blamed), complaint, constraint=constraint, proved=True)
 
 
-class _RouteTable:
+class RouteTable:
     """For every set of `stops` and every first stop in it, the least cost after serving that."""
 
-    def __init__(self, problem: Problem, stops: Ints) -> None:
+    def __init__(self, problem: Problem, stops: Ints, waiting: Floats | None = None) -> None:
+        """`waiting` is the weight that waits while each set is unserved; by default its own."""
         self.problem, self.stops = problem, stops
-        self.waiting = subset_sums(problem.weight[stops]) + problem.return_weight
+        waiting = subset_sums(problem.weight[stops]) if waiting is None else waiting
+        self.waiting = waiting + problem.return_weight
         self.step = np.array([self._steps_from(stop) for stop in stops.tolist()])
         self.rest = np.empty((len(self.waiting), len(stops)))
         self.home: int | None = None  # The end for which `rest` is filled.

@@ -41,7 +41,7 @@ def auto_method(run: Run, initial: Routes | None) -> None:
     refuse_impossible(run)
     problem = run.problem
     run.ratios += [1.0, *_ratios_of_theorems(problem)]
-    if solve_if_instant(run, min(_INSTANT_WORK, run.clock.remaining / 2)):
+    if solve_if_instant(run, min(_INSTANT_WORK, run.clock.remaining / 2), initial):
         return
     offer_first_routes(run, initial)
     certify_quickly(run, run.best)
@@ -52,7 +52,7 @@ def auto_method(run: Run, initial: Routes | None) -> None:
     try:
         run_lanes(run, [*searches, Lane(run, partial(_certifying, run, approximated))])
     finally:
-        if not approximated.is_set():
+        if not approximated.is_set() and problem.outage is None:
             run.skipped.append("the guaranteed algorithm was cut short")
 
 
@@ -87,4 +87,7 @@ def _approximating(run: Run, best: Best) -> Task:
             run.work_planned += plan.work
             yield from plan.task(best)
             return
-    run.skipped.append("the guaranteed algorithm was skipped: it does not fit the time or memory")
+    if run.problem.outage is None:  # None is known for a damaged network.
+        run.skipped.append(
+            "the guaranteed algorithm was skipped: it does not fit the time or memory"
+        )

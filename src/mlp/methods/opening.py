@@ -78,10 +78,12 @@ def quickest_program(run: Run) -> Plan:
     return min(plans, key=lambda plan: plan.work, default=NO_PLAN)
 
 
-def solve_if_instant(run: Run, most_work: float) -> bool:
+def solve_if_instant(run: Run, most_work: float, initial: Routes | None = None) -> bool:
     """Run a dynamic program if it takes at most `most_work`; tell whether the run is over."""
     program = quickest_program(run)
     if program.work > most_work:
         return False
+    if initial is not None and run.problem.outage is not None:  # Its programs offer as they go.
+        run.best.offer(initial)
     run.drive(program.task(run.best))
     return run.should_stop() and run.best.routes is not None

@@ -7,6 +7,7 @@ from mlp.core.problem import Routes
 from mlp.core.tasks import Best, Task
 from mlp.errors import NotApplicableError
 from mlp.methods.catalogue import candidates
+from mlp.methods.catalogue.restoration import most_proved_spots
 from mlp.methods.lanes import Lane, run_lanes
 from mlp.methods.opening import (
     awaiting_routes,
@@ -30,7 +31,7 @@ def exact_method(run: Run, initial: Routes | None) -> None:
     if not run.timed:
         _check_provable(run)
     run.ratios.append(1.0)
-    if solve_if_instant(run, min(_DIRECT_WORK, run.clock.remaining / 2)):
+    if solve_if_instant(run, min(_DIRECT_WORK, run.clock.remaining / 2), initial):
         return
     offer_first_routes(run, initial)
     certify_quickly(run, run.best)
@@ -44,6 +45,11 @@ def _check_provable(run: Run) -> None:
     from mlp.bounds.lagrangian.task import MAX_PROOF_STOPS
 
     count = run.problem.stop_count
+    if run.problem.outage is not None and count > (most := most_proved_spots(run.problem)):
+        raise NotApplicableError(
+            f'without a time limit, "exact" takes at most {most} damaged spots with these crews,'
+            f' and there are {count}; give a time limit, or use "auto"'
+        )
     if count > MAX_PROOF_STOPS and math.isinf(quickest_program(run).work):
         raise NotApplicableError(
             f'without a time limit, "exact" takes at most {MAX_PROOF_STOPS} stops (more on a'

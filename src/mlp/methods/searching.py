@@ -68,13 +68,15 @@ def _takes_many(run: Run) -> bool:
     return run.timed and affords_table(run.problem)
 
 
-def searching(run: Run, stream: int, best: Best, *, alone: bool = True) -> Task:
-    """Search until the time is up or, without a limit, for the default work.
+def searching(
+    run: Run, stream: int, best: Best, *, alone: bool = True, work: float | None = None
+) -> Task:
+    """Search until the time is up or, without a limit, for `work`, else the default work.
 
     Under capacities, ruin and recreate runs beside the other searches: in every second lane or,
     if this one is `alone`, in turns with them.
     """
-    job = Job(run, math.inf if run.timed else default_work(run.problem), stream)
+    job = Job(run, math.inf if run.timed else work or default_work(run.problem), stream)
     if run.timed:
         yield from finding_routes(job, best)
     if best.routes is None:

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from enum import Enum, auto
 from functools import partial
 
-from mlp.core.features import Feature, refuse_features
+from mlp.core.features import DAMAGE, Feature, refuse_features
 from mlp.core.problem import Problem, Routes
 from mlp.core.tasks import Best, Task
 from mlp.methods.run import Run
@@ -109,7 +109,7 @@ def candidates(catalogue: Iterable[Algorithm], role: Role, run: Run) -> Iterator
     for algorithm in catalogue:
         needed = not algorithm.only_for or algorithm.only_for & run.problem.features
         if algorithm.role is role and needed and algorithm.suits(run.problem):
-            if lacking := algorithm.lacks(run.problem):
-                run.ruled_out[algorithm.name] = lacking
-            else:
+            if not (lacking := algorithm.lacks(run.problem)):
                 yield algorithm
+            elif DAMAGE not in lacking:  # A damaged network has algorithms of its own.
+                run.ruled_out[algorithm.name] = lacking

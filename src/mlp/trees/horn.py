@@ -40,6 +40,7 @@ class ExpandingSearch:
     # more weight with less length than the convex curve through these points.
     time: Floats
     weight: Floats
+    group: Ints  # For each node, the rank of the group that it ends up in; 0 at the root.
 
 
 def new_groups(size: int) -> Groups:
@@ -58,8 +59,10 @@ def expanding_search(parent: Ints, length: Floats, weight: Floats) -> ExpandingS
     firsts[1:] = firsts[1:][np.argsort(groups.pace[firsts[1:]])]
     time = np.cumsum(groups.time[firsts])
     groups.delay[firsts[1:]] = time[:-1]
-    _add_owners_delays(groups)
-    return ExpandingSearch(groups.delay + length, time, np.cumsum(groups.weight[firsts]))
+    rank = np.zeros(len(parent), np.int64)
+    rank[firsts] = np.arange(len(firsts))
+    _follow_owners(groups, rank)
+    return ExpandingSearch(groups.delay + length, time, np.cumsum(groups.weight[firsts]), rank)
 
 
 @borrowing_kernel
@@ -71,10 +74,11 @@ def _form_groups(groups: Groups, parent: Ints) -> None:
 
 
 @borrowing_kernel
-def _add_owners_delays(groups: Groups) -> None:
+def _follow_owners(groups: Groups, rank: Ints) -> None:
     for node in range(len(groups.owner)):
         if groups.owner[node] >= 0:
             groups.delay[node] += groups.delay[groups.owner[node]]
+            rank[node] = rank[groups.owner[node]]
 
 
 @borrowing_kernel

@@ -69,9 +69,9 @@ def cases_with(draw, feature):
         edges=edges,
         directed=directed,
     )
-    storm = Storm(edges, [0, *case.weight.values()], [0], {stop: stop for stop in stops})
+    if feature is features.DAMAGE:
+        return damaged(case)
     changes = {
-        features.DAMAGE: {"storm": storm, "weight": dict.fromkeys(stops, 0)},
         features.AVAILABLE: {"fleet": [(0, draw(POSITIVE))]},
         features.FLEET: {"fleet": [(0, 0)] * draw(st.integers(2, 3))},
         features.OWN_STARTS: {"fleet": [(0, 0), (draw(st.integers(1, size - 1)), 0)]},
@@ -79,6 +79,15 @@ def cases_with(draw, feature):
         RELEASE: {"release": {stop: 3 * draw(POSITIVE) for stop in stops}},
     }
     return dataclasses.replace(case, **changes.get(feature) or with_limit(draw, case, feature))
+
+
+def damaged(case):
+    """Make a damaged spot of each stop, with its weight as its customers."""
+    if case.storm:
+        return case
+    spots = {stop: stop for stop in case.weight}
+    storm = Storm(case.edges, [0, *case.weight.values()], [0], spots, case.directed)
+    return dataclasses.replace(case, storm=storm, weight=dict.fromkeys(spots, 0))
 
 
 def run_of(case):
@@ -114,13 +123,18 @@ def test_an_algorithm_declines_or_agrees_with_brute_force(algorithm, feature):
     @settings(max_examples=8)
     @given(cases_with(feature))
     def check(case):
+        if features.DAMAGE in algorithm.only_for:
+            if feature is features.PENALTY:  # Every spot is repaired.
+                assert feature not in algorithm.solves | algorithm.relaxes
+                return
+            case = damaged(case)
         run = run_of(case)
         problem, best = run.problem, run.best
         assert feature in problem.features
         if algorithm.lacks(problem):
             assert algorithm not in catalogue.candidates(algorithm.role, run)
             return
-        if not (feature is features.DIRECTED and problem.tree is None):
+        if not (feature is features.DIRECTED and problem.tree is None) and not case.storm:
             assume(algorithm.suits(problem))
         elif not algorithm.suits(problem):
             return

@@ -89,7 +89,7 @@ def _time_beyond(
         search = expanding_search(skeleton.parent, length, skeleton.weight)
     opened = _convex_curve(search.weight, search.time, coverage) * (1 - error)
     chains = np.zeros(len(length))
-    _split_into_chains(skeleton.parent, length, chains)
+    split_into_chains(skeleton.parent, length, chains)
     ways_back = float(np.sort(chains)[-vehicles:].sum()) * (1 + error)
     return np.maximum(opened, 2 * opened - ways_back) / vehicles
 
@@ -104,7 +104,7 @@ def _convex_curve(weight: Floats, time: Floats, coverage: Floats) -> Floats:
 
 
 @borrowing_kernel
-def _split_into_chains(parent: Ints, length: Floats, chains: Floats) -> None:
+def split_into_chains(parent: Ints, length: Floats, chains: Floats) -> None:
     """Let each node continue its longest chain. The k longest cover most that k root paths can."""
     for node in range(len(parent) - 1, 0, -1):
         chain, rival = chains[node] + length[node], chains[parent[node]]

@@ -6,12 +6,20 @@ Within a role, the one declared first is preferred. Each is imported only when i
 from collections.abc import Iterator
 
 from mlp.methods import selection
-from mlp.methods.catalogue import approximations, bounds, programs, routes
+from mlp.methods.catalogue import approximations, bounds, programs, restoration, routes
 from mlp.methods.catalogue.entries import CATALOGUE
 from mlp.methods.run import Run
 from mlp.methods.selection import Algorithm, Role
 
-__all__ = ["CATALOGUE", "approximations", "bounds", "candidates", "programs", "routes"]
+__all__ = [
+    "CATALOGUE",
+    "approximations",
+    "bounds",
+    "candidates",
+    "programs",
+    "restoration",
+    "routes",
+]
 
 
 def candidates(role: Role, run: Run) -> Iterator[Algorithm]:

@@ -6,6 +6,9 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
+from _minlatency.arrays import Floats
 from mlp.errors import InputError, listing
 from mlp.io.text.atomic import check_writable, write_atomically
 
@@ -53,6 +56,17 @@ def axes_or_new(ax: "Axes | None") -> "Axes":
     if not isinstance(ax, Axes):
         raise InputError(f"ax must be one matplotlib Axes, not {type(ax).__name__}")
     return ax
+
+
+def distinct_colours(count: int) -> Floats:
+    """Return a row of RGBA for each of so many routes."""
+    from matplotlib import colormaps, colors
+
+    if count <= len(COLOURS):
+        return np.asarray(colors.to_rgba_array(COLOURS[:count]))
+    dark_and_light = colormaps["tab20"](np.arange(20))
+    palette = np.concatenate([dark_and_light[::2], dark_and_light[1::2]])
+    return np.resize(palette, (count, 4))  # No eye tells more colours apart, so they repeat.
 
 
 def printable(label: object, most: int = 200) -> str:

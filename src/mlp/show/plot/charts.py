@@ -34,6 +34,16 @@ if TYPE_CHECKING:
     from mlp.envelopes import Envelope
 
 _MOST_MARKED_CORNERS = 150
+_SERVICE_WORDS = {
+    "at best": "at best: straight to every stop",
+    "mean": "mean time served",
+    "share": "share of weight served",
+}
+_RESTORATION_WORDS = {
+    "at best": "at best: a crew for every spot",
+    "mean": "mean outage (CAIDI)",
+    "share": "share of those off who are back on",
+}
 _ALGORITHMS = {
     Fraction(1, 3): "strolls, randomized or derandomized",
     Fraction(1, 2): "strolls, greedy",
@@ -45,7 +55,8 @@ def plot_service(solution: Solution, ax: "Axes | None" = None) -> "Axes":
     """Draw the share of the weight served by each time, and two bounds.
 
     No routes are ever ahead of the dotted curve, on which each stop is served as early as it can be
-    reached. `lower_bound` is no curve: it limits an area, and so the mean time served.
+    reached. `lower_bound` is no curve: it limits an area, and so the mean time served. On a
+    damaged network it is the restoration curve: the share of the customers off who are back on.
     """
     ax = axes_or_new(ax)
     from matplotlib.ticker import PercentFormatter
@@ -54,19 +65,27 @@ def plot_service(solution: Solution, ax: "Axes | None" = None) -> "Axes":
 
     dispatch, stops = solution._dispatch, np.concatenate(solution._sites) - 1
     weight, times = dispatch.stops.weight[stops], np.concatenate(solution._schedule.times)
-    total = float(weight.sum(dtype=float))
     arrival = earliest_arrivals(dispatch.problem())[stops + 1] / dispatch.speed
+    earliest, words = arrival + dispatch.stops.service[stops], _SERVICE_WORDS
+    weight_at_best, total, whole = weight, float(weight.sum(dtype=float)), 0.0
+    if (outage := dispatch.stops.outage) is not None:
+        weight, weight_at_best = (
+            outage.brought_back(stops[np.argsort(done, kind="stable")] + 1)[stops + 1]
+            for done in (times, earliest)
+        )
+        total, whole = float(weight.sum(dtype=float)), float(outage.customers.sum(dtype=float))
+        words = _RESTORATION_WORDS
     end = 1.03 * float(times.max(initial=0)) or 1.0
-    curve = _share_served(times, weight, end)
-    soonest = _share_served(arrival + dispatch.stops.service[stops], weight, end)
+    curve = _share_served(times, weight, end, whole)
+    soonest = _share_served(earliest, weight_at_best, end, whole)
     ax.fill_between(*curve, 1, step="post", color=BLUE, alpha=0.08, lw=0)
     entries: list[tuple[Artist, str]] = [
         (ax.step(*curve, where="post", color=BLUE, lw=2)[0], "these routes"),
-        (ax.step(*soonest, ":", where="post", color=GREY)[0], "at best: straight to every stop"),
+        (ax.step(*soonest, ":", where="post", color=GREY)[0], words["at best"]),
     ]
     if total:
         # Closed routes add the returns, so that the quotient is no longer the stops' mean.
-        name = "latency ÷ weight" if solution.closed else "mean time served"
+        name = "latency ÷ weight" if solution.closed else words["mean"]
         mean, least = solution.latency / total, solution.lower_bound / total
         entries.append((ax.axvline(mean, color=BLUE, lw=1), f"{name}: {rounded(mean)}"))
         if least:
@@ -75,17 +94,26 @@ def plot_service(solution: Solution, ax: "Axes | None" = None) -> "Axes":
         end = max(end, 1.03 * mean)
     ax.set(xlim=(0, end), ylim=(0, 1.02))
     ax.yaxis.set_major_formatter(PercentFormatter(1))
-    style_chart(ax, headline(solution), "time", f"share of {'weight' if total else 'stops'} served")
+    style_chart(
+        ax, headline(solution), "time", words["share"] if total else "share of stops served"
+    )
     add_legend(ax, entries, loc="lower right")
     return ax
 
 
-def _share_served(times: Numbers, weight: Numbers, end: float) -> tuple[Floats, Floats]:
-    """Return the steps of the share served from 0 to `end`. If nothing has weight, stops count."""
+def _share_served(
+    times: Numbers, weight: Numbers, end: float, whole: float
+) -> tuple[Floats, Floats]:
+    """Return the steps of the share served from 0 to `end`, of `whole` if that is more.
+
+    If nothing has weight, stops count.
+    """
     order = np.argsort(times, kind="stable")
     served = np.cumsum(weight[order] if weight.any() else np.ones(len(order)), dtype=float)
-    shares = served / served.max(initial=0)
-    return np.concatenate([[0], times[order], [end]]), np.concatenate([[0], shares, [1]])
+    shares = served / served.max(initial=whole)
+    return np.concatenate([[0], times[order], [end]]), np.concatenate(
+        [[0], shares, shares[-1:] if len(shares) else [1]]
+    )
 
 
 def plot_envelope(envelope: "Envelope", a: float | None = None, ax: "Axes | None" = None) -> "Axes":

@@ -61,6 +61,19 @@ class Map:
         lines.set_rasterized(len(edges) > _MOST_VECTORS)
         self.ax.add_collection(lines, autolim=False)
 
+    def draw_edges(self, edges: Ints, colours: Floats, meaning: str = "") -> None:
+        """Draw edges, as rows of two nodes, over the faint network. A `meaning` is explained."""
+        self._draw_lines(edges, colors=colours, linewidths=1.3 * self.line_width, zorder=2)
+        if meaning:
+            self._entries.append((Line2D([], [], color=tuple(colours[0]), lw=3), meaning))
+
+    def draw_marks(self, points: Floats, marker: str, colour: str, meaning: str) -> None:
+        """Mark some points, if there are any, and explain the mark."""
+        if len(points):
+            size = 1.2 * _dot_size(len(points))
+            self.ax.plot(*points.T, ls="", marker=marker, ms=size, color=colour, zorder=3.5)
+            self._entries.append((Line2D([], [], ls="", marker=marker, color=colour), meaning))
+
     def draw_walks(self, walks: Sequence[Ints], colours: Sequence[Floats]) -> None:
         """Draw each walk's steps in their RGBA colours. Walks that share an edge run side by side.
 

@@ -9,7 +9,7 @@ from _minlatency.arrays import Floats, Ints, Numbers
 from mlp.errors import InputError
 from mlp.instance import Instance
 from mlp.model.area import ServiceArea
-from mlp.show.plot.canvas import COLOURS, axes_or_new, headline, set_title
+from mlp.show.plot.canvas import axes_or_new, distinct_colours, headline, set_title
 from mlp.solution import Solution
 
 if TYPE_CHECKING:
@@ -25,11 +25,14 @@ def plot_routes(solution: Solution, ax: "Axes | None" = None) -> "Axes":
 
     Several vehicles get a colour each; a lone vehicle's colour tells the time. A stop's disc grows
     with its weight and, where there is room, bears its rank in the route. Nodes without
-    coordinates are laid out.
+    coordinates are laid out. A damaged network shows instead when each part is back on.
     """
     ax = axes_or_new(ax)
+    from mlp.show.plot.damage import plot_damage
     from mlp.show.plot.maps import Map
 
+    if (damage := solution.instance._damage) is not None:
+        return plot_damage(solution, damage, ax)
     dispatch, routes = solution._dispatch, solution._sites
     area, stops = dispatch.area, dispatch.stops
     visited = [dispatch.route_nodes(vehicle, route) for vehicle, route in enumerate(routes)]
@@ -40,7 +43,7 @@ def plot_routes(solution: Solution, ax: "Axes | None" = None) -> "Axes":
         stop_colours = _colours_by_time(drawing, solution._schedule.times[0])
         drawing.draw_walks(walks, [stop_colours[_next_stop(walks[0], stops.node[sites - 1])]])
     else:
-        colours = _distinct_colours(len(routes))
+        colours = distinct_colours(len(routes))
         stop_colours = np.repeat(colours, [len(route) for route in routes], axis=0)
         drawing.draw_walks(walks, list(colours))
         _explain(drawing, colours, "vehicle", [len(route) for route in routes])
@@ -70,7 +73,7 @@ def plot_paths(
     ] or [np.array([stops.root])]
     passed = [_walk_through(area, path) for path in paths]
     drawing = Map(ax, area, np.concatenate([*passed, [stops.root]]))
-    colours = _distinct_colours(len(paths))
+    colours = distinct_colours(len(paths))
     drawing.draw_walks(passed, list(colours))
     served, unserved = [], np.zeros(area.network.size, bool)
     unserved[stops.node] = True
@@ -98,16 +101,6 @@ def _walk_through(area: ServiceArea, path: Ints) -> Ints:
         source, target = area.labels.take(path[leg : leg + 2])
         raise InputError(f"there is no way from {source!r} to {target!r}")
     return area.network.walk(path)
-
-
-def _distinct_colours(count: int) -> Floats:
-    from matplotlib import colormaps, colors
-
-    if count <= len(COLOURS):
-        return np.asarray(colors.to_rgba_array(COLOURS[:count]))
-    dark_and_light = colormaps["tab20"](np.arange(20))
-    palette = np.concatenate([dark_and_light[::2], dark_and_light[1::2]])
-    return np.resize(palette, (count, 4))  # No eye tells more colours apart, so they repeat.
 
 
 def _colours_by_time(drawing: "Map", times: Numbers) -> Floats:

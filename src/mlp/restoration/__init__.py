@@ -1,0 +1,1 @@
+"""Algorithms for damaged networks. The proofs are in docs/restoration.md."""

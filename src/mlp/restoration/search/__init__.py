@@ -1,0 +1,1 @@
+"""The search on the true cost of an outage."""
