@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any, ParamSpec, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 from numba.extending import register_jitable
 
@@ -50,6 +51,12 @@ def inlined(function: Callable[Arguments, Result]) -> Callable[Arguments, Result
     """Compile `function` into the kernels that call it; it stays plain Python elsewhere."""
     register_jitable(_nrt=False, forceinline=True, error_model="numpy")(function)
     return function
+
+
+@inlined
+def unsigned(index: Any) -> np.uint64:
+    """Mark an index as not negative, which spares a kernel the test for that."""
+    return np.uint64(index)
 
 
 @functools.cache

@@ -244,6 +244,11 @@ class Problem:
             np.minimum(table, table.T, out=table)  # Float sums depend on their order.
         return table
 
+    @property
+    def has_matrix(self) -> bool:
+        """Whether `matrix` has been built already."""
+        return "matrix" in vars(self)
+
     @cached_property
     def tree_or_obstacle(self) -> SiteTree | CycleEdge | FourPoints | None:
         """The tree behind the distances, else a proof (in nodes) that there is none, else None."""
@@ -283,7 +288,7 @@ class Problem:
 
     def legs(self, sources: Ints, targets: Ints) -> Numbers:
         """Return the distance from each source site to its target, without building a matrix."""
-        if "matrix" in vars(self):
+        if self.has_matrix:
             return self.matrix[sources, targets]
         return self.network.legs(self.node[sources], self.node[targets])
 

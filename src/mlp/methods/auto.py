@@ -12,6 +12,7 @@ from mlp.core.problem import Problem, Routes
 from mlp.core.ratios import rho_float
 from mlp.core.tasks import Best, Task, limited
 from mlp.methods import catalogue
+from mlp.methods.bounding import tight_bounds
 from mlp.methods.lanes import Lane, run_lanes
 from mlp.methods.opening import (
     awaiting_routes,
@@ -20,7 +21,6 @@ from mlp.methods.opening import (
     refuse_impossible,
     solve_if_instant,
 )
-from mlp.methods.proving import tight_bounds
 from mlp.methods.run import Run
 from mlp.methods.searching import another_search, search_lanes
 from mlp.methods.selection import Job, Role
@@ -34,6 +34,7 @@ _APPROXIMATION_EXTRA_WORK = 2.0
 _BOUND_SHARE = 0.8  # Without a time limit, the tight bounds get this share of the search's work.
 _ROUTES_FIRST_SHARE = 0.4  # Of a time limit: so long, the bounds give way while routes are unknown.
 _EVEN_SHARE_STOPS = 150  # On one thread, the search's share grows with the stops beyond this.
+_UNFINISHED = "the run ended before the tight bounds did; a longer time limit would help"
 
 
 def auto_method(run: Run, initial: Routes | None) -> None:
@@ -43,11 +44,12 @@ def auto_method(run: Run, initial: Routes | None) -> None:
     run.ratios += [1.0, *_ratios_of_theorems(problem)]
     if solve_if_instant(run, min(_INSTANT_WORK, run.clock.remaining / 2), initial):
         return
+    run.gap_advice = _UNFINISHED
     offer_first_routes(run, initial)
     certify_quickly(run, run.best)
     run.work_planned = (1 + _BOUND_SHARE) * default_work(problem)
     share = max(1.0, problem.stop_count / _EVEN_SHARE_STOPS)
-    searches = search_lanes(run, run.threads - 1, min(share, 4.0))
+    searches = search_lanes(run, run.search_threads, min(share, 4.0))
     approximated = threading.Event()
     try:
         run_lanes(run, [*searches, Lane(run, partial(_certifying, run, approximated))])
@@ -72,7 +74,9 @@ def _certifying(run: Run, approximated: threading.Event, best: Best) -> Task:
     approximated.set()
     yield 0.0
     work = math.inf if run.timed else _BOUND_SHARE * default_work(run.problem)
-    yield from limited(tight_bounds(Job(run, work), best), work)
+    yield from tight_bounds(Job(run, work), best)
+    if run.gap_advice is _UNFINISHED and run.timed:
+        run.gap_advice = "the bounds that take this input have no more to give"
     yield from another_search(run, best)
 
 

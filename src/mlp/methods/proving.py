@@ -1,4 +1,4 @@
-"""Method "exact", and the tight bounds that "auto" shares its time with."""
+"""Method "exact", which spends all but a share for the search on a proof."""
 
 import math
 from functools import partial
@@ -6,11 +6,10 @@ from functools import partial
 from mlp.core.problem import Routes
 from mlp.core.tasks import Best, Task
 from mlp.errors import NotApplicableError
-from mlp.methods.catalogue import candidates
+from mlp.methods.bounding import tight_bounds
 from mlp.methods.catalogue.restoration import most_proved_spots
 from mlp.methods.lanes import Lane, run_lanes
 from mlp.methods.opening import (
-    awaiting_routes,
     certify_quickly,
     offer_first_routes,
     quickest_program,
@@ -19,7 +18,7 @@ from mlp.methods.opening import (
 )
 from mlp.methods.run import Run
 from mlp.methods.searching import search_lanes
-from mlp.methods.selection import Job, Role
+from mlp.methods.selection import Job
 
 _DIRECT_WORK = 3.0  # A dynamic program of up to this much work runs without a search beside it.
 _SEARCH_SHARE = 0.25  # Of the proof's time, where they share a thread.
@@ -35,7 +34,7 @@ def exact_method(run: Run, initial: Routes | None) -> None:
         return
     offer_first_routes(run, initial)
     certify_quickly(run, run.best)
-    searches = search_lanes(run, run.threads - 1, _SEARCH_SHARE)
+    searches = search_lanes(run, run.search_threads, _SEARCH_SHARE)
     run_lanes(run, [*searches, Lane(run, partial(_proof, run))])
     run.skipped.append("optimality is not proved")
 
@@ -62,20 +61,3 @@ def _proof(run: Run, best: Best) -> Task:
     if program.work < run.clock.remaining:
         yield from program.task(best)
     yield from tight_bounds(Job(run, prove=True), best)
-
-
-def tight_bounds(job: Job, best: Best) -> Task:
-    """Run the strongest bound that fits the problem, then the next, until one proves the routes."""
-    run = job.run
-    for bound in candidates(Role.TIGHT_BOUND, run):
-        if bound.needs_routes:
-            yield from awaiting_routes(run, best)
-        if best.solved:
-            return
-        plan = bound.plan(job)
-        if math.isinf(plan.work):
-            run.skipped.append(f"{bound.name} was skipped: the input is too large for it")
-        elif plan.work > min(job.work, run.clock.remaining):
-            run.skipped.append(f"{bound.name} was skipped: it needs a longer time limit")
-        else:
-            yield from plan.task(best)

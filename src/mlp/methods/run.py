@@ -15,6 +15,7 @@ from mlp.model.dispatch import Dispatch
 from mlp.show.result import relative_gap
 from mlp.solution import Solution, priced
 
+_LARGE_GAP = 0.05
 _BOUND_EXCESS = 1e-9  # A bound further above the routes' objective is a fault, not rounding.
 
 
@@ -68,12 +69,18 @@ class Run(Driver[Progress]):
         self.ratios: list[float] = []  # The guarantee is the least that the result bears out.
         self.notes: list[str] = []
         self.skipped: list[str] = []  # Further notes, of interest only while a gap is left.
+        self.gap_advice: str | None = None  # Why a large gap would be left, and what would help.
         self.ruled_out: dict[str, frozenset[Feature]] = {}  # By the algorithm's name.
 
     @property
     def solved(self) -> bool:
         """Whether the bound proves the routes optimal, or that there are none."""
         return self.best.solved or self.impossible
+
+    @property
+    def search_threads(self) -> int:
+        """The threads of the searches, where a bound runs beside them. It may use all others."""
+        return (self.threads + 1) // 2 if self.timed and self.threads > 2 else 1
 
     @property
     def impossible(self) -> bool:
@@ -117,6 +124,8 @@ class Run(Driver[Progress]):
         bounded = routes_only._with(lower_bound=min(bound, objective))
         if self.stop_reason == "optimal" and not bounded.optimal:
             self.notes.append("integers past 2^53 are proved optimal only to within 1e-9")
+        if bounded.gap > max(_LARGE_GAP, self._gap) and self.gap_advice is not None:
+            self.notes.append(f"the gap is {bounded.gap:.0%}: {self.gap_advice}")
         if not (bounded.optimal or self.solved):
             self.notes += [*dict.fromkeys(self.skipped), *self._why_ruled_out()]
         held = [ratio for ratio in self.ratios if bounded.optimal or objective <= ratio * bound]

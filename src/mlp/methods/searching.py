@@ -31,6 +31,7 @@ def local_search_method(run: Run, initial: Routes | None) -> None:
     """Improve the first routes; the bound is the quick one."""
     refuse_impossible(run)
     run.work_planned = default_work(run.problem)
+    run.gap_advice = '"local-search" takes only the quick bound; "auto" looks for a tight one'
     offer_first_routes(run, initial)
 
     @cache

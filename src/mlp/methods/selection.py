@@ -25,7 +25,8 @@ class Role(Enum):
     PROGRAM = auto()  # A dynamic program: the optimum, after an amount of work that is known.
     APPROXIMATION = auto()
     QUICK_BOUND = auto()
-    TIGHT_BOUND = auto()
+    TIGHT_BOUND = auto()  # It goes on up to a proof, and may be paused at any time.
+    PLANNED_BOUND = auto()  # It plans for its budget, and gives most of its bound at the end.
 
 
 @dataclass(frozen=True)

@@ -140,8 +140,9 @@ def test_an_algorithm_declines_or_agrees_with_brute_force(algorithm, feature):
             return
         if algorithm.needs_routes:
             best.offer([problem.stops, *[problem.stops[:0]] * (problem.vehicle_count - 1)])
-        work = 0.05 if algorithm.role is Role.SEARCH else math.inf
-        sum(limited(algorithm.plan(Job(run, work)).task(best), work))
+        work = {Role.SEARCH: 0.05, Role.PLANNED_BOUND: 0.2}.get(algorithm.role, math.inf)
+        most_work = work if algorithm.role is Role.SEARCH else math.inf
+        sum(limited(algorithm.plan(Job(run, work)).task(best), most_work))
 
         optimum = brute_force.optimum(case)
         assert at_most(best.lower_bound, optimum)

@@ -3,11 +3,13 @@
 import math
 from collections.abc import Collection
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from mlp.core.features import DISTANCE_COST, LIMITS, PENALTY, TIME_LIMITS, Feature
+from mlp.core.features import DISTANCE_COST, LIMITS, PENALTY, TIME_LIMITS, Feature, describe
 from mlp.core.problem import Problem
+from mlp.core.tasks import Best, Task
 from mlp.methods.catalogue.entries import (
     ANY_FLEET,
     ANY_LIMITS,
@@ -18,6 +20,9 @@ from mlp.methods.catalogue.entries import (
     is_tree,
 )
 from mlp.methods.selection import Job, Plan, Role
+
+if TYPE_CHECKING:
+    from mlp.bounds.time_indexed.costs import Costs
 
 
 def _is_small_tree(problem: Problem) -> bool:
@@ -115,3 +120,42 @@ def lagrangian_bound(problem: Problem, job: Job) -> Plan:
 
     work = first_bound_work(problem) if lagrangian_fits(problem) else math.inf
     return Plan(work, partial(lagrangian_task, problem, prove=job.prove))
+
+
+@declare(
+    "the time-indexed bound",
+    Role.PLANNED_BOUND,
+    solves=ANY_FLEET,
+    relaxes=ONLY_ADD_COST,
+    needs_routes=True,
+)
+def time_indexed_bound(problem: Problem, job: Job) -> Plan:
+    """Relax routes to paths through (stop, time), with entry cuts."""
+    from mlp.bounds.time_indexed.task import least_work
+
+    return plan_time_indexed(problem, job, least_work(problem))
+
+
+def plan_time_indexed(
+    problem: Problem, job: Job, work: float, costs: "Costs | None" = None
+) -> Plan:
+    """Give the time-indexed engine the job's budget, and tell the run what limited its bound."""
+    from mlp.bounds.time_indexed.task import Budget, time_indexed_task
+
+    run = job.run
+    if math.isinf(work):
+        run.gap_advice = "no tight bound fits in memory; solving districts apart would help"
+
+    def task(best: Best) -> Task:
+        threads = max(1, run.threads - run.search_threads)
+        budget = Budget(lambda done: min(job.work - done, run.clock.remaining), threads)
+        yield from time_indexed_task(problem, best, budget, costs)
+        if budget.work_wanted > 2 * budget.work_done:
+            limit = math.ceil(budget.work_wanted)
+            run.gap_advice = f"the bound was hurried; a time limit of {limit:,} s would tighten it"
+        else:
+            ignored = describe(run.problem.features - problem.features)
+            why = f"it leaves out {ignored}" if ignored else "it is weakest on long routes"
+            run.gap_advice = f"the bound has converged, and {why}; more time helps only the routes"
+
+    return Plan(work, task)

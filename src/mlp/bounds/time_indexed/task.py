@@ -1,0 +1,149 @@
+"""The bound as a task, which plans its ascent for the budget and certifies on the way."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from mlp.bounds.time_indexed.ascent import Ascent
+from mlp.bounds.time_indexed.certificate import certify
+from mlp.bounds.time_indexed.costs import Costs, LatencyCosts
+from mlp.bounds.time_indexed.guide import Guide, follow
+from mlp.bounds.time_indexed.merging import merge_stops, table_work
+from mlp.bounds.time_indexed.relaxation import Graph, Relaxation
+from mlp.bounds.time_indexed.resolution import (
+    BASE_BITS,
+    BLOCKS,
+    LEAST_ROUNDS,
+    MOST_ROUNDS,
+    choose_resolution,
+    round_work,
+)
+from mlp.core.problem import Problem
+from mlp.core.tasks import Best, Steps, Task, in_slices
+
+NAME = "time-indexed"
+
+_MAX_LEGS = 150_000_000  # In the table, of four bytes each; it is held twice while stops merge.
+_LEAST_SCALE = 1e-100  # Of times and costs. Below, squares underflow and errors are not relative.
+_FIRST_WARMTH = 0.5
+_LAST_WARMTH = 0.45  # Divided by the number of rounds.
+_STEPS_PER_ROUND = 10
+_ROUNDS_PER_RENEWAL = 2
+_CHECKPOINT = 0.6  # The progress at which a long ascent stops for a first certificate.
+_ENOUGH_ROUNDS = 60
+_LONG_ASCENT = 40  # Rounds.
+_MOST_PASSES = 8  # Over all legs, for one certificate.
+_PASSES_RESERVED = 3
+_ROUNDS_PER_PASS = 1.0  # What a pass is taken to cost, until one has been made.
+_NEGLIGIBLE_LOSS = 3e-4  # As a share of the objective.
+
+
+@dataclass
+class Budget:
+    """What the task may spend: seconds under a time limit, else work."""
+
+    left_after: Callable[[float], float]  # From the work done so far.
+    threads: int = 1
+    work_done: float = 0.0
+    work_wanted: float = 0.0  # With which the task would have got nearly all of its bound.
+
+    @property
+    def left(self) -> float:
+        """What remains."""
+        return self.left_after(self.work_done)
+
+
+def least_work(problem: Problem) -> float:
+    """Estimate the least work that gives a useful bound; inf if the table of legs is too large."""
+    count, kinds = problem.stop_count, int(problem.vehicle_kind.max()) + 1
+    if (count + kinds) * count > _MAX_LEGS:
+        return math.inf
+    states = count * max(BLOCKS, count / problem.vehicle_count)
+    return table_work(problem) + LEAST_ROUNDS * round_work(states, count)
+
+
+def time_indexed_task(
+    problem: Problem, best: Best, budget: Budget, costs: Costs | None = None
+) -> Task:
+    """Raise the bound of `best`, which must hold routes. By default the costs are the latency's."""
+    for work in in_slices(_raise_bound(problem, best, budget, costs or LatencyCosts(problem))):
+        budget.work_done += work
+        yield work
+
+
+def _usable_guide(problem: Problem, best: Best) -> Guide | None:
+    if best.routes is None or best.solved or not any(map(len, best.routes)):
+        return None
+    guide = follow(problem, best.routes)
+    return guide if min(guide.cost, guide.last_finish) > _LEAST_SCALE else None
+
+
+def _raise_bound(problem: Problem, best: Best, budget: Budget, costs: Costs) -> Steps[None]:
+    if not (guide := _usable_guide(problem, best)):
+        return
+    resolution = choose_resolution(guide, budget.left - table_work(problem), costs.fineness)
+    budget.work_wanted = (
+        _ENOUGH_ROUNDS * choose_resolution(guide, math.inf, costs.fineness).round_work
+    )
+    vertices = yield from merge_stops(problem, resolution.unit, 1 << BASE_BITS, resolution.horizon)
+    relaxation = Relaxation(problem, guide, vertices, resolution, costs)
+    yield relaxation.setup_work
+    yield from _Annealing(
+        Ascent(relaxation, guide, _FIRST_WARMTH, budget.threads), best, budget
+    ).run()
+
+
+class _Annealing:
+    """Rounds of the ascent at a falling temperature, timed to leave room for the certificate."""
+
+    def __init__(self, ascent: Ascent, best: Best, budget: Budget) -> None:
+        self._ascent, self._best, self._budget = ascent, best, budget
+        self._pass_cost: float | None = None
+
+    def run(self) -> Steps[None]:
+        ascent, budget = self._ascent, self._budget
+        progress, rounds, began, checked = 0.0, 0, budget.left, False
+        yield from ascent.climb(0)
+        yield from ascent.renew_core()
+        while progress < 1 and not self._best.solved:
+            yield from ascent.climb(_STEPS_PER_ROUND)
+            yield from ascent.separate()
+            if rounds % _ROUNDS_PER_RENEWAL == 0:
+                yield from ascent.widen()
+                yield from ascent.renew_core()
+            rounds += 1
+            rounds_left = self._rounds_left(rounds, began)
+            progress += (1 - progress) / max(rounds_left, 1.0)
+            last_warmth = _LAST_WARMTH / max(rounds + rounds_left, LEAST_ROUNDS)
+            ascent.warmth = _FIRST_WARMTH * (last_warmth / _FIRST_WARMTH) ** progress
+            if progress >= _CHECKPOINT and not checked and rounds + rounds_left >= _LONG_ASCENT:
+                checked = True
+                yield from self._certify(_PASSES_RESERVED)
+        yield from ascent.climb(_STEPS_PER_ROUND)
+        yield from self._certify(_MOST_PASSES)
+
+    def _rounds_left(self, rounds: int, began: float) -> float:
+        """Return how many more rounds there is time for, at the pace so far."""
+        left = self._budget.left
+        if math.isinf(left):
+            return MOST_ROUNDS - rounds
+        pace = max(began - left, 1e-9) / rounds
+        reserve = _PASSES_RESERVED * (self._pass_cost or _ROUNDS_PER_PASS * pace)
+        return min((left - reserve) / pace, MOST_ROUNDS - rounds)
+
+    def _certify(self, passes: int) -> Steps[None]:
+        """Certify, and add the legs that were missed, until they take little off the bound."""
+        ascent, best = self._ascent, self._best
+        for _ in range(passes):
+            before = self._budget.left
+            graph = Graph.of(ascent.wide, ascent.core.cuts)
+            found = yield from certify(
+                ascent.relaxation, graph, ascent.multipliers, ascent.temperature, ascent.threads
+            )
+            best.certify(found.bound, NAME)
+            ascent.wide |= found.missing
+            self._pass_cost = float(np.nan_to_num(before - self._budget.left))
+            if found.lost <= _NEGLIGIBLE_LOSS * best.objective:
+                return

@@ -1,0 +1,111 @@
+"""How the tight bounds share their time.
+
+Those of `Role.TIGHT_BOUND` go on up to a proof, and can be paused at any time, but they stall on
+uneven weights and on large inputs. One of `Role.PLANNED_BOUND` ends within a few per cent on almost
+any input, but must know its budget beforehand. So the first kind is tried for as long as it makes
+progress, the second takes over, and the first has whatever time is left.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from mlp.core.problem import Problem
+from mlp.core.tasks import Best, Steps, Task, limited
+from mlp.methods.catalogue import candidates
+from mlp.methods.catalogue.routes import MAX_SEARCHES
+from mlp.methods.opening import awaiting_routes
+from mlp.methods.searching import searching
+from mlp.methods.selection import Algorithm, Job, Role
+from mlp.search.sizes import affords_table
+
+_MAX_TRIED_STOPS = 130  # Beyond, a proof is in reach only for equal weights,
+_MAX_TRIED_EQUAL_STOPS = 260  # and beyond this not even a smaller gap.
+_FIRST_TRIAL_WORK = 0.25
+_TRIAL_SHARE = 0.4  # Of the budget, the most that a trial takes unless it is close to a proof.
+_CLOSE_GAP = 0.02  # A planned bound does little better than this.
+_GOOD_PROGRESS = 0.8  # A trial goes on if doubling its work leaves this share of the gap.
+_PLANNED_WORK = 2.0  # Without a time limit, both kinds together get this many times the job's work.
+# A planned bound takes its scales from the routes, so its lane first helps to improve them, with
+# this share of the budget, and at most this much work for each stop.
+_SEARCH_SHARE, _SEARCH_WORK_PER_STOP = 0.04, 0.002
+
+
+def tight_bounds(job: Job, best: Best) -> Task:
+    """Raise the bound until it proves the routes, or no algorithm has more to give."""
+    run = job.run
+    towards_proof = limited(_in_turn(Role.TIGHT_BOUND, job, best), job.work)
+    if math.isfinite(_budget(job)) and list(candidates(Role.PLANNED_BOUND, run)):
+        yield from awaiting_routes(run, best)
+        spent = yield from _trial(towards_proof, job, best)
+        if not best.solved and _gap(best) > _CLOSE_GAP / 2:
+            if not spent and affords_table(run.problem):
+                most = min(
+                    _SEARCH_SHARE * _budget(job), _SEARCH_WORK_PER_STOP * run.problem.stop_count
+                )
+                yield from limited(searching(run, MAX_SEARCHES, best), most)
+            planned = replace(job, work=_PLANNED_WORK * job.work - spent)
+            if (yield from _counted(_in_turn(Role.PLANNED_BOUND, planned, best))) and not run.timed:
+                return
+    yield from towards_proof
+
+
+def _trial(task: Task, job: Job, best: Best) -> Steps[float]:
+    """Advance the task in stages of doubling work while they pay; return the work that it did."""
+    problem = job.run.problem
+    if _has_equal_weights(problem) and problem.stop_count <= _MAX_TRIED_EQUAL_STOPS:
+        return (yield from _counted(task))
+    spent, gap, most_work = 0.0, math.inf, _TRIAL_SHARE * _budget(job)
+    while problem.stop_count <= _MAX_TRIED_STOPS and not best.solved:
+        promising = _gap(best) <= _GOOD_PROGRESS * gap and (spent < most_work or not job.run.timed)
+        gap = _gap(best)
+        if not (promising or gap <= _CLOSE_GAP):
+            break
+        if not (stage := (yield from _counted(limited(task, max(spent, _FIRST_TRIAL_WORK))))):
+            break
+        spent += stage
+    return spent
+
+
+def _counted(task: Task) -> Steps[float]:
+    total = 0.0
+    for work in task:
+        total += work
+        yield work
+    return total
+
+
+def _budget(job: Job) -> float:
+    return min(job.work, job.run.clock.remaining)
+
+
+def _has_equal_weights(problem: Problem) -> bool:
+    return problem.outage is None and len(np.unique(problem.weight[problem.stops])) == 1
+
+
+def _gap(best: Best) -> float:
+    return 1 - best.lower_bound / best.objective if best.objective else 0.0
+
+
+def _in_turn(role: Role, job: Job, best: Best) -> Task:
+    """Run each bound of a role that fits, until one proves the routes."""
+    for bound in candidates(role, job.run):
+        if bound.needs_routes:
+            yield from awaiting_routes(job.run, best)
+        if best.solved:
+            return
+        yield from _if_it_fits(bound, job, best)
+
+
+def _if_it_fits(bound: Algorithm, job: Job, best: Best) -> Task:
+    run, plan = job.run, bound.plan(job)
+    if math.isinf(plan.work):
+        run.skipped.append(f"{bound.name} was skipped: the input is too large for it")
+    elif plan.work > _budget(job):
+        run.skipped.append(f"{bound.name} was skipped: it needs a longer time limit")
+        if bound.role is Role.PLANNED_BOUND:
+            limit = math.ceil(3 * plan.work)
+            run.gap_advice = f"only weaker bounds fitted; a time limit of {limit:,} s would help"
+    else:
+        yield from plan.task(best)

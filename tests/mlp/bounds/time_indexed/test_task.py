@@ -1,0 +1,146 @@
+"""The engine itself against brute force. `Best.certify` is bypassed, so nothing is capped."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from mlp.bounds.time_indexed import sparsity
+from mlp.bounds.time_indexed.ascent import Ascent
+from mlp.bounds.time_indexed.certificate import certify
+from mlp.bounds.time_indexed.costs import Costs, LatencyCosts
+from mlp.bounds.time_indexed.guide import follow
+from mlp.bounds.time_indexed.merging import merge_stops
+from mlp.bounds.time_indexed.relaxation import Graph, Multipliers, Relaxation
+from mlp.bounds.time_indexed.resolution import BASE_BITS, Resolution
+from mlp.bounds.time_indexed.task import Budget, time_indexed_task
+from mlp.core.tasks import Best
+from mlp.exact.subsets import subset_task
+from tests import brute_force
+from tests.cases import FLOATS, at_most, cases, dispatch_of
+from tests.mlp.bounds.lagrangian.support import clustered_case, clustered_cases
+from tests.mlp.exact.running import finish
+
+ANY_CASE = cases() | cases(own_starts=True) | cases(numbers=FLOATS, own_starts=True)
+
+
+def result_of(steps):
+    try:
+        while True:
+            assert 0 <= next(steps) < math.inf
+    except StopIteration as stop:
+        return stop.value
+
+
+def in_order(problem):
+    """Poor routes, so that the bound gains nothing from its guide."""
+    return [problem.stops, *[problem.stops[:0]] * (problem.vehicle_count - 1)]
+
+
+def bound_of(problem, routes, work=0.25, costs=None, threads=1):
+    best = Best(replace(problem, integral=False))
+    best.offer(routes)
+    sum(time_indexed_task(problem, best, Budget(lambda done: work - done, threads), costs))
+    return best.lower_bound
+
+
+@given(ANY_CASE)
+def test_the_bound_is_below_the_optimum(case):
+    problem = dispatch_of(case).problem()
+    assert at_most(bound_of(problem, in_order(problem), 0.1), brute_force.optimum(case))
+
+
+@settings(max_examples=25)
+@given(clustered_cases(st.integers(1, 3)))
+def test_it_is_also_close_on_clusters_with_forbidden_legs(case):
+    problem = dispatch_of(case).problem()
+    best = finish(subset_task, problem)
+    assert 0.5 * best.objective <= bound_of(problem, best.routes, 0.4) <= best.objective
+
+
+class Lateness(Costs):
+    """Convex in time, so the clock must be rounded down."""
+
+    interpolate, fineness = False, 8.0
+
+    def of_visit(self, site, finish):
+        return np.maximum(finish - 10 * site, 0.0) ** 2 / 100
+
+
+def least_lateness(case):
+    def cost(order, time=case.fleet[0][1], here=0):
+        if not order:
+            return 0
+        return min(
+            max(done - 10 * stop, 0) ** 2 / 100 + cost(order - {stop}, done, stop)
+            for stop in order
+            for done in [time + case.distance[here][stop] + case.service[stop]]
+        )
+
+    return cost(frozenset(case.weight))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_convex_cost_is_bounded_by_rounding_down(seed):
+    case = replace(clustered_case(seed, 6), closed=False)
+    problem, optimum = dispatch_of(case).problem(), least_lateness(case)
+    routes = finish(subset_task, problem).routes
+    assert 0.3 * optimum <= bound_of(problem, routes, 0.5, Lateness()) <= optimum
+
+
+@settings(max_examples=150)
+@given(
+    ANY_CASE | clustered_cases(st.integers(1, 3)),
+    st.floats(0.1, 4),
+    st.integers(0, 3),
+    st.booleans(),
+)
+def test_any_clock_graph_and_multipliers_give_a_bound(case, horizon, halvings, interpolate):
+    """The horizon may be short, merging heavy, and the graph lack nearly every leg."""
+    problem = dispatch_of(case).problem()
+    best = finish(subset_task, problem)
+    if not problem.stop_count or best.objective < 1e-9:
+        return
+    guide, costs = follow(problem, best.routes), LatencyCosts(problem)
+    costs.interpolate = interpolate
+    units = 48 << (halvings + BASE_BITS)
+    resolution = Resolution(horizon * guide.last_finish / units, halvings, units, 0, 0)
+    vertices = result_of(merge_stops(problem, resolution.unit, 1 << BASE_BITS, units))
+    relaxation = Relaxation(problem, guide, vertices, resolution, costs)
+    ascent = Ascent(relaxation, guide, 0.05, 1)
+    for _ in range(3):
+        result_of(ascent.climb(10))
+        result_of(ascent.separate())
+    random, (prize, of_cut) = np.random.default_rng(halvings), ascent.multipliers
+    shaken = Multipliers(
+        np.minimum(prize * random.uniform(0.9, 1.2, len(prize)), relaxation.highest_prize),
+        of_cut + random.exponential(0.05, len(of_cut)),
+    )
+    for multipliers in (ascent.multipliers, shaken):
+        full, sparse = (
+            result_of(
+                certify(
+                    relaxation,
+                    Graph.of(legs, ascent.core.cuts),
+                    multipliers,
+                    0 * ascent.temperature,
+                    1,
+                )
+            )
+            for legs in (ascent.wide, sparsity.route_legs(relaxation, guide))
+        )
+        assert full.bound <= best.objective
+        if vertices.stop_count <= 8:  # Then the wide graph has every leg.
+            assert full.lost <= 1e-4 * best.objective
+            assert sparse.bound <= full.bound + 1e-4 * best.objective
+        assert sparse.bound <= best.objective
+
+
+def test_cuts_close_the_gap_between_clusters_and_threads_change_nothing():
+    problem = dispatch_of(clustered_case(3, 16, 2, "real", plain=True)).problem()
+    best = finish(subset_task, problem)
+    one, two = (bound_of(problem, best.routes, 1.5, threads=threads) for threads in (1, 2))
+    assert 0.97 * best.objective <= one == two <= best.objective
