@@ -10,7 +10,7 @@ from mlp.core.features import CAPACITY
 from mlp.core.problem import Problem, Routes
 from mlp.core.tasks import Best, Task, limited
 from mlp.methods.catalogue import candidates
-from mlp.methods.catalogue.routes import MAX_SEARCHES, ruin_and_recreate
+from mlp.methods.catalogue.routes import MAX_SEARCHES, relaxed_search, ruin_and_recreate
 from mlp.methods.lanes import Lane, run_lanes
 from mlp.methods.opening import (
     certify_quickly,
@@ -85,8 +85,10 @@ def searching(
     searches = list(candidates(Role.SEARCH, run))
     others = [search for search in searches if search is not ruin_and_recreate]
     has_loads = CAPACITY in run.problem.features and affords_table(run.problem)
-    if not (others and has_loads and ruin_and_recreate in searches):
-        yield from _in_sequence(others or searches, job, best)
+    if searches == [ruin_and_recreate]:
+        yield from _in_turns([_in_sequence(searches, job, best), relaxed_search(job, best)], [1, 1])
+    elif not (has_loads and ruin_and_recreate in searches):
+        yield from _in_sequence(others, job, best)
     elif not alone:
         yield from _in_sequence([ruin_and_recreate] if stream % 2 else others, job, best)
     else:

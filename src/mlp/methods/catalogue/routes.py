@@ -4,7 +4,7 @@ import math
 
 from mlp.core.features import CAPACITY, DEMAND, DISTANCE_COST, ENDS, LIMITS, PENALTY
 from mlp.core.problem import Problem
-from mlp.core.tasks import Best, Task
+from mlp.core.tasks import Best, Task, limited
 from mlp.methods.catalogue.entries import (
     ANY_FLEET,
     at_once,
@@ -73,6 +73,15 @@ def ruin_and_recreate(problem: Problem, job: Job) -> Plan:
         return ruin_task(problem, best, seed_of(job), progress_of(job.run, job.work))
 
     return Plan(0.0, task)
+
+
+def relaxed_search(job: Job, best: Best) -> Task:
+    """Help ruin and recreate with long routes, for as long as that pays."""
+    from mlp.search.ruin.relaxed import has_long_routes, relaxed_task
+
+    if has_long_routes(problem := job.run.problem):
+        task = relaxed_task(problem, best, seed_of(job), progress_of(job.run, job.work))
+        yield from limited(task, job.work)
 
 
 def seed_of(job: Job) -> int:

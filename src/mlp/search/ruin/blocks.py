@@ -69,7 +69,7 @@ class Region:
         offset = np.cumsum(legs + stops["service"]) - stops["service"]
         offset -= np.repeat(offset[firsts], np.diff(self._bounds))
         no_wait_from = np.maximum.reduceat(stops["early"] - offset, firsts)
-        pieces = stops[firsts]
+        pieces: Numbers = stops[firsts]
         pieces["site"] = np.arange(len(pieces))
         pieces["late"] = np.minimum.reduceat(stops["late"] - offset, firsts)
         pieces["early"] = np.minimum(no_wait_from, pieces["late"])

@@ -141,16 +141,20 @@ class Regions:
         yield from annealer.prepare()
         yield from annealer.load(region.routes)
         yield from limited(annealer.cover(), self._effort)
+        if known.owner[centre] != LEFT_OUT or self._given["need"][centre] == 0:
+            yield from self._anneal(annealer)  # Else the hunt for feasible routes comes first.
+        if self._is_better(changed := region.expanded(annealer.record)):
+            known.replace(changed)
+            self._unoffered = self._unoffered or overhead
+        yield overhead + self.vicinity.leg_work * (known.measured - measured)
+
+    def _anneal(self, annealer: Annealer) -> Task:
         yield from annealer.load(annealer.record)
         spent, hottest = 0.0, _HOT * math.sqrt(self._effort / _MOST_WORK)
         schedule = cooling(hottest, _COOL, lambda: spent / self._effort)
         for work in annealer.anneal_strictly(schedule):
             spent += work
             yield work
-        if self._is_better(changed := region.expanded(annealer.record)):
-            known.replace(changed)
-            self._unoffered = self._unoffered or overhead
-        yield overhead + self.vicinity.leg_work * (known.measured - measured)
 
     def _vehicles_for(self, centre: int, is_free: Bools) -> Ints:
         """Return those that serve the free stops, and enough others for any that are left out."""

@@ -43,7 +43,8 @@ def feasibility_task(problem: Problem, best: Best, seed: int, *, patient: bool =
     seen, fewest, work_left = None, math.inf, most_work
     for work in in_slices(_search_of(problem, best, seed).find_routes()):
         yield work
-        if best.partial is not seen and (seen := best.partial) is not None:
+        if best.partial is not None and best.partial is not seen:
+            seen = best.partial
             missing = int(np.isinf(problem.penalty[pricing.left_out(problem, seen)]).sum())
             if missing < fewest:
                 fewest, work_left = missing, most_work * max(1 / missing**2, _LEAST_PATIENCE_SHARE)
