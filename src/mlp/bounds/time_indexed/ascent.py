@@ -28,6 +28,7 @@ _BACKTRACKS = 6
 _RAMP_STRIDE = 3  # Each round of separation looks at every third ramp.
 _CALL_WORK = 0.3e-3
 _ENTRY_WORK = 8e-9  # For each leg that enters a set.
+_REVISION_WORK = 40e-6  # For each vertex.
 _VARIABLE_WORK = 2e-9
 
 
@@ -148,6 +149,17 @@ class Ascent:
         self._multipliers = np.append(self._multipliers[kept], np.zeros(added))
         self._curvature.change_variables(kept, added)
         yield _CALL_WORK + 3 * _ENTRY_WORK * len(pool.entering.entry)
+
+    def revise_costs(self, progress: float) -> Steps[None]:
+        """Let the costs adapt to the last flows. The prizes follow, so that little is upset."""
+        change = self.relaxation.revise_costs(self._point.flows, progress)
+        if change is not None:
+            prize, of_cut = self.multipliers
+            prize = np.minimum(prize + change, self.relaxation.highest_prize)
+            self._multipliers = np.append(prize, of_cut)
+            yield _REVISION_WORK * len(prize) + _VARIABLE_WORK * 20 * len(
+                self.relaxation.visit_cost
+            )
 
     def widen(self) -> Steps[None]:
         """Let the wide graph take in the legs that gain, or nearly do."""

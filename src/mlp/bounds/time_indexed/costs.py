@@ -1,6 +1,8 @@
 """What a visit costs, as a function of its time."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import TypeAlias
 
 from _minlatency.arrays import Floats
 from mlp.core.problem import Problem
@@ -17,6 +19,17 @@ class Costs(ABC):
     @abstractmethod
     def of_visit(self, site: int, finish: Floats) -> Floats:
         """Return the cost of ending a service at each time: at least 0, and never falling."""
+
+    def revise(self, visits: "Visits", progress: float) -> bool:
+        """Move to other valid costs that should give a better bound; tell whether they changed.
+
+        It is called after each round of the ascent, with its `progress` from 0 to 1.
+        """
+        return False
+
+
+# From a stop's site to the times at which its service can end, and the paths' flow at each.
+Visits: TypeAlias = Callable[[int], tuple[Floats, Floats]]
 
 
 class LatencyCosts(Costs):

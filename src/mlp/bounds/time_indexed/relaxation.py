@@ -29,6 +29,7 @@ from mlp.core.problem import Problem
 from mlp.core.tasks import Steps
 
 _LATE_TEMPERATURE = 0.1  # Once nobody waits, as a share of the mean temperature.
+_LEAST_WEIGHT = 1e-9  # Of a state in a mean, so that a vertex without flow has one.
 _FORWARD_SHARE = 0.7  # Of the work of a sweep backwards.
 _SETUP_WORK = 0.2e-6  # For each state.
 _SETUP_WORK_PER_LEG = 8e-9
@@ -98,16 +99,34 @@ class Relaxation:
         )
         self.reachable = self.states.time >= clock.earliest[self.states.vertex]
 
+    def _states_of(self, site: int) -> tuple[Ints, Floats]:
+        """Return the states of a stop's vertex, and when its service would end at each."""
+        vertex = self.vertices.of_stop[site - 1]
+        states = self.clock.first_state[: -1 : self.clock.tick[vertex] >> BASE_BITS] + vertex
+        finish = self.states.time[states] * self.resolution.unit + self.problem.service[site] / 2
+        return states, finish
+
     def _visit_costs(self) -> Floats:
         """A merged stop costs what its members would if all were served at its time."""
-        total, clock = np.zeros(len(self.states.time)), self.clock
-        for site, vertex in enumerate(self.vertices.of_stop.tolist(), 1):
-            states = clock.first_state[: -1 : clock.tick[vertex] >> BASE_BITS] + vertex
-            finish = (
-                self.states.time[states] * self.resolution.unit + self.problem.service[site] / 2
-            )
+        total = np.zeros(len(self.states.time))
+        for site in self.problem.stops.tolist():
+            states, finish = self._states_of(site)
             total[states] += self.costs.of_visit(site, finish)
         return total / self.cost_unit
+
+    def revise_costs(self, flows: Flows, progress: float) -> Floats | None:
+        """Let the costs change; if they do, return what that adds to each vertex's mean visit."""
+
+        def visits(site: int) -> tuple[Floats, Floats]:
+            states, finish = self._states_of(site)
+            return finish, flows.state[states].sum(axis=1)
+
+        if not self.costs.revise(visits, progress):
+            return None
+        before, self.visit_cost = self.visit_cost, self._visit_costs()
+        flow, vertex = flows.state.sum(axis=1) + _LEAST_WEIGHT, self.states.vertex
+        change = np.bincount(vertex, flow * (self.visit_cost - before)) / np.bincount(vertex, flow)
+        return change[: self.vertices.stop_count]
 
     def _ending_costs(self) -> Floats:
         """A return that counts is at the nearest end, or at the horizon if that is sooner."""

@@ -110,6 +110,7 @@ class _Annealing:
         while progress < 1 and not self._best.solved:
             yield from ascent.climb(_STEPS_PER_ROUND)
             yield from ascent.separate()
+            yield from ascent.revise_costs(progress)
             if rounds % _ROUNDS_PER_RENEWAL == 0:
                 yield from ascent.widen()
                 yield from ascent.renew_core()
