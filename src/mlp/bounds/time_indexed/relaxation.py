@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from _minlatency.arrays import Floats
+from _minlatency.arrays import Floats, Ints
 from mlp.bounds.time_indexed.costs import Costs
 from mlp.bounds.time_indexed.cuts import Cuts, Lists, spread_over
 from mlp.bounds.time_indexed.guide import Guide
