@@ -25,7 +25,6 @@ from benchmarks.common import (
     peak_megabytes,
     print_table,
     read_quietly,
-    timed,
 )
 
 PEERS = {"ortools": "OR-Tools", "pyvrp": "PyVRP"}
@@ -153,10 +152,11 @@ def ours(settings, until_matched, row):
     warm_up()
     callback = (lambda progress: reaches(row, progress.latency)) if until_matched else None
     try:
-        solution, took = timed(row.solve, **settings, callback=callback)
+        solution = row.solve(**settings, callback=callback)
     except mlp.InfeasibleError:
         return Result()
-    return Result(solution.latency, solution.lower_bound, solution.optimal, took, peak_megabytes())
+    figures = solution.latency, solution.lower_bound, solution.optimal, solution.runtime
+    return Result(*figures, peak_megabytes())
 
 
 def peer(options, name, seconds, row):

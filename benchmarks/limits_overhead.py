@@ -40,7 +40,7 @@ def run(source, *arguments):
 def main():
     parser = parser_for(__doc__, data=False)
     parser.add_argument("--baseline", type=Path, required=True, help="another version's src")
-    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--method", default="local-search")
     options = parser.parse_args()
     sources, lines = [options.baseline, Path(__file__).parents[1] / "src"], []
