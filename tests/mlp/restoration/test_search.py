@@ -1,5 +1,6 @@
 """The annealing finds optima, keeps true accounts, and its estimate loses no move."""
 
+import itertools
 import math
 
 import numpy as np
@@ -74,6 +75,15 @@ def dealt_out(problem):
 def test_so_it_does_without_a_table(monkeypatch, roads, ties):
     monkeypatch.setattr(rules, "affords_table", lambda _: False)
     check_accounts(dealt_out(random_problem(1, 40, [0, 9, 9], True, roads=roads, ties=ties)))
+
+
+def test_rounds_have_a_length_though_the_clock_ran_before_the_first():
+    problem, ticks = random_problem(0, 40, 3), itertools.count()
+    timed, counted = dealt_out(problem), dealt_out(problem)
+    task = annealing.annealing_task(problem, timed, 0, lambda done: next(ticks) / 1e6 + done / 0.1)
+    sum(limited(task, 0.1))
+    anneal(counted, 0.1)
+    assert timed.objective < 1.02 * counted.objective
 
 
 @pytest.mark.parametrize("seed", range(4))

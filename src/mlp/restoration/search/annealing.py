@@ -70,7 +70,7 @@ def annealing_task(
     used_before, work, number = progress(0.0), _FIRST_MOVES * problem.stop_count * _MOVE_WORK, 0
     while True:
         used, left = progress(annealer.work), math.inf
-        if used_before < used < 1:
+        if number and used_before < used < 1:
             budget = annealer.work / (used - used_before)
             work, left = min(work, _LONGEST_SHARE * budget), 0.97 * budget * (1 - used)
         yield from annealer.round(left if left < 1.5 * work else work, number)
