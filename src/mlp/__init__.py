@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from mlp.instance import Instance
     from mlp.io.instances.reading import read
     from mlp.io.solutions.files import read_solution
+    from mlp.methods.infeasible import InfeasibleError
     from mlp.methods.run import Progress
     from mlp.show.plot import plot_rho, plot_service
     from mlp.solution import Solution
@@ -31,6 +32,7 @@ __all__ = [
     "Concatenation",
     "Corner",
     "Envelope",
+    "InfeasibleError",
     "InputError",
     "InputWarning",
     "Instance",
@@ -66,6 +68,7 @@ _NAMES_BY_MODULE = {
     "mlp.instance": ["Instance"],
     "mlp.io.instances.reading": ["read"],
     "mlp.io.solutions.files": ["read_solution"],
+    "mlp.methods.infeasible": ["InfeasibleError"],
     "mlp.methods.run": ["Progress"],
     "mlp.show.plot": ["plot_rho", "plot_service"],
     "mlp.solution": ["Solution"],

@@ -37,15 +37,19 @@ class Comparison(Stored, public_in="mlp"):
         return {"solutions": solutions, "skipped": dict(self.skipped)}
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw each method's latency beside its bound. Needs the extra ``plot``."""
+        """Draw each method's objective beside its bound. Needs the extra ``plot``."""
         from mlp.show.plot import plot_comparison
 
         return plot_comparison(self, ax)
 
+    @property
+    def _value_name(self) -> str:
+        return next((solution._value_name for solution in self.solutions.values()), "latency")
+
     def _rows(self) -> list[list[str]]:
-        rows = [["method", "latency", "lower bound", "gap", "guarantee", "seconds"]]
+        rows = [["method", self._value_name, "lower bound", "gap", "guarantee", "seconds"]]
         for method, result in self.solutions.items():
-            values = figure(result.latency), figure(result.lower_bound), f"{result.gap:.2%}"
+            values = figure(result.objective), figure(result.lower_bound), f"{result.gap:.2%}"
             rows.append([method, *values, ratio_text(result.guarantee), f"{result.runtime:.2f}"])
         return rows
 

@@ -15,7 +15,7 @@ class InputError(ValueError):
 
 
 class InputWarning(UserWarning):
-    """The input holds something that the model ignores, such as capacities."""
+    """The input holds something that is ignored, such as limits that were not asked for."""
 
     __module__ = "mlp"
 

@@ -12,6 +12,7 @@ from mlp.core.pricing import Schedule, repairs_in_turn
 from mlp.core.problem import Routes
 from mlp.instance import Instance
 from mlp.model.dispatch import Dispatch
+from mlp.show.limits import limit_facts, vehicle_remarks
 from mlp.show.outage import outage_facts, outage_figures
 from mlp.show.result import BaseResult, Facts
 from mlp.show.text import route_facts, route_text
@@ -42,8 +43,6 @@ class Solution(BaseResult, public_in="mlp"):
     notes
         What was skipped, and why.
     """
-
-    _value_name = "latency"
 
     _dispatch: Dispatch
     _sites: Routes
@@ -162,6 +161,15 @@ class Solution(BaseResult, public_in="mlp"):
 
         return plot_routes(self, ax)
 
+    @property
+    def _value_name(self) -> str:  # type: ignore[override]
+        return self._dispatch.objective_name
+
+    @property
+    def _given_up(self) -> list[Hashable]:
+        """The stops of `unassigned` that have no penalty."""
+        return self._dispatch.stop_labels(self._dispatch.waived)
+
     def _with(self, **fields: Any) -> "Solution":
         return replace(self, **fields)
 
@@ -199,10 +207,14 @@ class Solution(BaseResult, public_in="mlp"):
         return [(name, value + remark) for (name, value), remark in figures]
 
     def _details(self) -> Facts:
-        facts = outage_facts(self.outage) + [("note", note) for note in self.notes]
+        facts = limit_facts(self) + outage_facts(self.outage)
+        facts += [("note", note) for note in self.notes]
         if dropped := self.instance.dropped:
             facts.append(("dropped", route_text(dropped, ", ")))
-        return facts + route_facts(self.routes)
+        routes = zip(route_facts(self.routes), vehicle_remarks(self), strict=True)
+        return facts + [
+            (name, f"{text}  ({more})" if more else text) for (name, text), more in routes
+        ]
 
     def _repr_html_(self) -> str:
         from mlp.show.notebook import solution_html

@@ -4,16 +4,16 @@ import os
 from collections.abc import Callable, Hashable, Iterable
 
 from mlp.core.problem import Routes
-from mlp.core.tasks import InfeasibleError
 from mlp.errors import InputError, NotApplicableError, check_choice, listing
 from mlp.instance import Instance
+from mlp.methods.infeasible import APPROXIMATIONS, Method
 from mlp.methods.run import Callback, Run
-from mlp.model.dispatch import Dispatch, route_lists
+from mlp.model.dispatch import Dispatch, check_instance, drops, route_lists
 from mlp.model.numbers import start_clock, to_count, to_number
 from mlp.solution import Solution
 from mlp.vehicle import Vehicles
 
-METHODS = ("archer-blasiak", "post-swamy", "exact", "local-search", "auto")
+METHODS = (*APPROXIMATIONS, "exact", "local-search", "auto")
 UserRoutes = Iterable[Iterable[Hashable]]
 
 
@@ -23,6 +23,7 @@ def solve(
     vehicles: Vehicles | None = None,
     closed: bool = False,
     unit_distance_cost: float = 0,
+    infeasible: str = "error",
     method: str = "auto",
     time_limit: float | None = None,
     gap: float = 0.0,
@@ -45,6 +46,9 @@ def solve(
         Add, with weight 1, the time at which each vehicle that left is back, or at its end.
     unit_distance_cost
         What each unit of distance adds to the objective.
+    infeasible
+        If no routes serve all stops within the limits, ``"drop"`` serves as much weight as it can
+        and lists the rest in `unassigned`. Its bound is for the problem without those.
     method
         ``"auto"``, ``"archer-blasiak"``, ``"post-swamy"``, ``"exact"`` or ``"local-search"``.
     time_limit
@@ -67,7 +71,9 @@ def solve(
     Raises
     ------
     InputError
-        If an option is invalid, a stop cannot be served, or `method` cannot take the input.
+        If an option is invalid, or `method` cannot take the input.
+    InfeasibleError
+        If no routes were found that serve all stops within the limits.
 
     Examples
     --------
@@ -78,8 +84,9 @@ def solve(
     """
     clock = start_clock(time_limit)
     check_choice(method, METHODS, "method")
+    drop = drops(infeasible)
     if (gap := to_number(gap, "gap")) > 1:
-        raise InputError(f"gap is a share of the latency, from 0 to 1, not {gap}")
+        raise InputError(f"gap is a share of the objective, from 0 to 1, not {gap}")
     threads = usable_cores() if threads is None else to_count(threads, "threads", least=1)
     dispatch = Dispatch(instance, vehicles, closed, unit_distance_cost)
     run = Run(
@@ -91,35 +98,32 @@ def solve(
         callback=callback,
         display=display,
     )
-    return carry_out(run, method, _steps_of(method, _initial_routes(run, initial)))
+    routes = _initial_routes(run, initial)
+    return Method(method, _steps_of(method, routes)).solve(run, routes, drop=drop)
 
 
 def carry_out(run: Run, method: str, steps: Callable[[Run], None]) -> Solution:
     """Run a method's steps on a feasible input, and name the stops of an infeasible one."""
-    run.dispatch.check_reachable()
-    try:
-        with run.running():
-            steps(run)
-        return run.solution(method)
-    except InfeasibleError as error:
-        raise InputError(run.dispatch.message(error)) from None
+    return Method(method, lambda run, _: steps(run)).solve(run)
 
 
-def _steps_of(method: str, initial: Routes | None) -> Callable[[Run], None]:
+def _steps_of(method: str, initial: Routes | None) -> Callable[[Run, Routes | None], None]:
     """Import only the method that is asked for."""
-    if method in ("archer-blasiak", "post-swamy"):
+    if method in APPROXIMATIONS:
         from mlp.methods.approximating import archer_blasiak_method, post_swamy_method
 
         if initial is not None:
             raise NotApplicableError(f'"{method}" takes no initial routes; use "auto"')
-        return archer_blasiak_method if method == "archer-blasiak" else post_swamy_method
+        if method == "archer-blasiak":
+            return lambda run, _: archer_blasiak_method(run)
+        return lambda run, _: post_swamy_method(run)
     if method == "exact":
         from mlp.methods.proving import exact_method as improve
     elif method == "local-search":
         from mlp.methods.searching import local_search_method as improve
     else:
         from mlp.methods.auto import auto_method as improve
-    return lambda run: improve(run, initial)
+    return improve
 
 
 def _initial_routes(run: Run, initial: Solution | UserRoutes | None) -> Routes | None:
@@ -162,11 +166,13 @@ def latency(
     vehicles: Vehicles | None = None,
     closed: bool = False,
     unit_distance_cost: float = 0,
+    infeasible: str = "error",
 ) -> float:
-    """Check that `routes` serve each stop once, and return their latency.
+    """Check that `routes` serve each stop once and keep every limit, and return their latency.
 
-    Each route is a vehicle's start, then its stops. Without `vehicles`, each leaves the root at 0.
-    A `Solution` brings its own vehicles and `closed`.
+    Each route is a vehicle's start, then its stops. Without `vehicles`, they are the instance's
+    own, or else each leaves the root at 0. A `Solution` brings its own vehicles and `closed`. With
+    ``infeasible="drop"`` any stop may be left out. The other keywords are those of `solve`.
 
     Examples
     --------
@@ -175,10 +181,17 @@ def latency(
     >>> mlp.latency(road, [["a", "c", "b"]])  # c at time 2, b at time 3
     5
     """
+    given_up: list[Hashable] = []
     if isinstance(routes, Solution):
         vehicles = routes.vehicles if vehicles is None else vehicles
+        given_up = routes._given_up
         closed, routes = closed or routes.closed, routes.routes
     lists = route_lists(routes)
-    vehicles = max(1, len(lists)) if vehicles is None else vehicles
+    check_instance(instance)
+    if vehicles is None and instance._fleet is None:
+        vehicles = max(1, len(lists))
     dispatch = Dispatch(instance, vehicles, closed, unit_distance_cost)
+    if vehicles is None:  # The others of the instance's own vehicles stay where they are.
+        lists += [[start] for start in dispatch.area.labels.take(dispatch.start_node[len(lists) :])]
+    dispatch = dispatch.excusing(lists, None if drops(infeasible) else given_up)
     return dispatch.schedule(dispatch.indexed(lists)).latency

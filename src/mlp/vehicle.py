@@ -78,9 +78,9 @@ def listed(vehicles: Vehicles | None) -> Vehicles | None:
     if vehicles is None:
         return None
     if not isinstance(vehicles, Iterable):
-        return _within_limit(to_count(vehicles, "vehicles", least=1))
+        return check_count(to_count(vehicles, "vehicles", least=1))
     entries = tuple(vehicles)
-    if not _within_limit(len(entries)):
+    if not check_count(len(entries)):
         raise InputError("vehicles is empty; there must be at least one")
     return entries
 
@@ -128,7 +128,8 @@ def _start(start: Hashable, root: Hashable) -> Hashable:
     return root if start is None else start
 
 
-def _within_limit(count: int) -> int:
+def check_count(count: int) -> int:
+    """Refuse more vehicles than the limit."""
     if count > MAX_VEHICLES:
         raise InputError(f"there are {count:,} vehicles; the limit is {MAX_VEHICLES:,}")
     return count

@@ -23,5 +23,7 @@ def run(arguments: argparse.Namespace) -> None:
     """Solve FILE with each method and print a table."""
     options.check_destinations(arguments)
     instance = options.read_instance(arguments)
-    comparison = mlp.compare(instance, methods=arguments.method, **options.solve_options(arguments))
+    comparison = mlp.compare(
+        instance, methods=arguments.method, **options.solve_options(arguments, instance)
+    )
     options.report(arguments, comparison, lambda: str(comparison))

@@ -2,7 +2,6 @@
 
 import argparse
 
-import mlp
 from mlp.cli import options
 
 
@@ -15,9 +14,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    """Check the routes against FILE and print their latency."""
+    """Check the routes against FILE and its limits, and print what they cost."""
+    from mlp.io.solutions.files import Terms, read_with
+
     options.check_destinations(arguments)
     instance = options.read_instance(arguments)
-    fleet = {"vehicles": arguments.vehicles, "closed": arguments.closed}
-    solution = mlp.read_solution(arguments.routes, instance, **fleet)
+    terms = Terms(
+        arguments.vehicles,
+        arguments.closed,
+        arguments.unit_distance_cost,
+        arguments.infeasible == "drop",
+        options.vehicle_limits(arguments, instance),
+    )
+    solution = read_with(arguments.routes, instance, terms)
     options.report(arguments, solution, solution.summary)

@@ -4,7 +4,8 @@ import argparse
 import json
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import mlp
@@ -35,6 +36,22 @@ _READ_OPTIONS: dict[str, dict[str, Any]] = {
     "weight": {"metavar": "NAME", "help": "the column or attribute that holds edge lengths"},
     "node_weight": {"metavar": "W", "type": _number_or_column, "help": "a number or a column"},
     "service_time": {"metavar": "T", "type": _number_or_column, "help": "a number or a column"},
+    "constraints": {
+        "action": argparse.BooleanOptionalAction,
+        "help": "use the file's demands, windows and vehicles (default: ignore them, and warn)",
+    },
+    "demand": {"metavar": "Q", "type": _number_or_column, "help": "a number or a column"},
+    "tw_early": {
+        "metavar": "T",
+        "type": _number_or_column,
+        "help": "the earliest start of service",
+    },
+    "tw_late": {"metavar": "T", "type": _number_or_column, "help": "the latest start of service"},
+    "penalty": {
+        "metavar": "P",
+        "type": _number_or_column,
+        "help": "the cost of leaving a stop out",
+    },
     "rounding": {"choices": ["tsplib", "floor", "exact"], "help": "of distances between points"},
     "metric": {"choices": ["euclidean", "manhattan", "haversine"], "help": "for a table of points"},
     "directed": {"action": "store_true", "default": None, "help": "edges are one-way"},
@@ -65,11 +82,49 @@ def read_instance(arguments: argparse.Namespace) -> "mlp.Instance":
 
 
 def add_fleet_options(parser: argparse.ArgumentParser) -> None:
-    """Add the options that define a latency."""
-    parser.add_argument("--vehicles", metavar="K", type=int, help="how many leave the root")
+    """Add the options that define the objective and the vehicles."""
+    parser.add_argument(
+        "--vehicles", metavar="K", type=int, help="how many (default: the file's, else 1)"
+    )
     parser.add_argument(
         "--closed", action="store_true", default=None, help="count each vehicle's return too"
     )
+    parser.add_argument("--capacity", metavar="Q", type=number, help="of every vehicle")
+    parser.add_argument("--end", metavar="NODE", help="where every vehicle goes last")
+    parser.add_argument(
+        "--shift-end", metavar="T", type=number, help="when every vehicle must be done, or at --end"
+    )
+    parser.add_argument("--vehicle-skills", metavar="A,B", help="the skills that every vehicle has")
+    parser.add_argument(
+        "--unit-distance-cost",
+        metavar="C",
+        type=number,
+        help="add C times the distance to the objective",
+    )
+    parser.add_argument(
+        "--infeasible",
+        choices=["error", "drop"],
+        default="error",
+        help="what to do if not all stops can be served within the limits",
+    )
+
+
+def node_named(instance: "mlp.Instance", text: str) -> Hashable:
+    """Return the node that an argument spells, else the text, for the library to refuse."""
+    labels = instance._area.labels
+    index = labels.find_by_text(text)
+    return text if index is None else labels[index]
+
+
+def vehicle_limits(arguments: argparse.Namespace, instance: "mlp.Instance") -> dict[str, Any]:
+    """Return the fields that the flags set in every vehicle."""
+    limits = {
+        "capacity": arguments.capacity,
+        "end": None if arguments.end is None else node_named(instance, arguments.end),
+        "tw_late": arguments.shift_end,
+        "skills": arguments.vehicle_skills,
+    }
+    return {name: value for name, value in limits.items() if value is not None}
 
 
 def add_effort_options(parser: argparse.ArgumentParser) -> None:
@@ -88,11 +143,17 @@ def add_solve_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--threads", metavar="N", type=int, help="default: every core")
 
 
-def solve_options(arguments: argparse.Namespace) -> dict[str, Any]:
+def solve_options(arguments: argparse.Namespace, instance: "mlp.Instance") -> dict[str, Any]:
     """Return the keywords for `mlp.solve`; progress shows only on a terminal."""
+    from mlp.vehicle import to_fleet
+
+    fleet = to_fleet(arguments.vehicles, instance.vehicles, instance.root)
+    limits = vehicle_limits(arguments, instance)
     return {
-        "vehicles": 1 if arguments.vehicles is None else arguments.vehicles,
+        "vehicles": [replace(vehicle, **limits) for vehicle in fleet] if limits else fleet,
         "closed": bool(arguments.closed),
+        "unit_distance_cost": arguments.unit_distance_cost or 0,
+        "infeasible": arguments.infeasible,
         "display": sys.stderr.isatty(),
         **{name: getattr(arguments, name) for name in ("time_limit", "gap", "seed", "threads")},
     }

@@ -58,8 +58,7 @@ def _end(instance: Instance, arguments: argparse.Namespace) -> Hashable:
     """Return the node that --end names or, if the file gives the limit too, its end."""
     area = instance._area
     if arguments.end is not None:
-        index = area.labels.find_by_text(arguments.end)
-        return str(arguments.end) if index is None else area.labels[index]
+        return options.node_named(instance, arguments.end)
     own_limit = arguments.budget is not None or arguments.max_regret is not None
     if own_limit or arguments.anywhere or arguments.unrooted or area.end is None:
         return None

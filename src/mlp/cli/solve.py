@@ -23,5 +23,7 @@ def run(arguments: argparse.Namespace) -> None:
     """Solve FILE and print the result."""
     options.check_destinations(arguments)
     instance = options.read_instance(arguments)
-    solution = mlp.solve(instance, method=arguments.method, **options.solve_options(arguments))
+    solution = mlp.solve(
+        instance, method=arguments.method, **options.solve_options(arguments, instance)
+    )
     options.report(arguments, solution, solution.summary)

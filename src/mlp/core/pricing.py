@@ -71,7 +71,8 @@ def schedule(problem: Problem, routes: Routes, speed: float = 1) -> Schedule:
     """Drive the routes. With a `speed`, the problem's times are not in units of length."""
     number = problem.weight.dtype.type
     times: list[Numbers] = [problem.weight[:0]] * len(routes)
-    arrivals, loads = times.copy(), [0] * len(routes)
+    arrivals = times.copy()
+    loads: list[float] = [0] * len(routes)
     latency = distance = number(0).item()
     breaches: list[ForbiddenLeg | BrokenLimit] = []
     paths = {vehicle: problem.path(vehicle, r) for vehicle, r in enumerate(routes) if len(r)}

@@ -4,11 +4,12 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 from _minlatency.stored.forms import Stored
 from mlp.core import pricing
 from mlp.core.driver import Clock, Driver
-from mlp.core.features import DISTANCE_COST, LIMITS, PENALTY, Feature, describe
+from mlp.core.features import Feature, describe
 from mlp.core.problem import Problem, Routes
 from mlp.core.tasks import Best, InfeasibleError
 from mlp.model.dispatch import Dispatch
@@ -44,8 +45,6 @@ Callback = Callable[[Progress], object]
 class Run(Driver[Progress]):
     """The state that the steps of a method share."""
 
-    objective_name = "latency"
-
     def __init__(
         self,
         dispatch: Dispatch,
@@ -61,8 +60,7 @@ class Run(Driver[Progress]):
         super().__init__(clock, gap=gap, callback=callback, display=display)
         self.dispatch, self.seed, self.threads = dispatch, seed, threads
         self.problem = dispatch.problem() if problem is None else problem
-        if self.problem.features & {DISTANCE_COST, PENALTY}:
-            self.objective_name = "objective"
+        self.objective_name = dispatch.objective_name
         self.patience = math.inf  # The time on the clock at which a run without routes gives up.
         self._priced: tuple[Routes, float] | None = None
         self.best = Best(self.problem)
@@ -71,6 +69,24 @@ class Run(Driver[Progress]):
         self.skipped: list[str] = []  # Further notes, of interest only while a gap is left.
         self.gap_advice: str | None = None  # Why a large gap would be left, and what would help.
         self.ruled_out: dict[str, frozenset[Feature]] = {}  # By the algorithm's name.
+
+    @property
+    def effort(self) -> dict[str, Any]:
+        """The keywords of `solve` that set how hard this run works."""
+        limits = {"time_limit": self.clock.limit, "gap": self._gap}
+        return limits | {"seed": self.seed, "threads": self.threads}
+
+    def like(self, dispatch: Dispatch, clock: Clock) -> "Run":
+        """Return a new run with the same options."""
+        return Run(
+            dispatch,
+            clock,
+            gap=self._gap,
+            seed=self.seed,
+            threads=self.threads,
+            callback=self._callback,
+            display=self._display,
+        )
 
     @property
     def solved(self) -> bool:
@@ -116,7 +132,9 @@ class Run(Driver[Progress]):
         if self.best.routes is None:
             if self.stop_reason == "interrupted":
                 raise KeyboardInterrupt  # There is no best result so far.
-            raise self._no_routes()
+            stops, proved = self.problem.stops[self.dispatch.required], self.impossible
+            complaint = "cannot all be served" if proved else "were not all served"
+            raise InfeasibleError(stops, complaint, constraint=None, proved=proved)
         routes_only = priced(self.dispatch, self.best.routes)
         objective, bound = routes_only.objective, self.dispatch.bound(self.best.lower_bound)
         if bound > objective * (1 + _BOUND_EXCESS):
@@ -137,16 +155,6 @@ class Run(Driver[Progress]):
             stop_reason="optimal" if bounded.optimal else reason,
             bound_method=self.best.bound_name,
             notes=tuple(self.notes),
-        )
-
-    def _no_routes(self) -> InfeasibleError:
-        required = self.problem.stops[self.dispatch.required]
-        if not self.impossible:
-            complaint = "were not all served: no feasible routes were found, though some may exist"
-            return InfeasibleError(required, complaint, constraint=None)
-        how = "within the limits" if self.problem.features & LIMITS else "by these vehicles"
-        return InfeasibleError(
-            required, f"cannot all be served {how}", constraint=None, proved=True
         )
 
     def _why_ruled_out(self) -> list[str]:

@@ -103,6 +103,12 @@ class Dispatch:
         )
 
     @property
+    def objective_name(self) -> str:
+        """What outputs call the figure that is minimised."""
+        has_penalties = np.isfinite(self.stops.values.get(PENALTY, np.inf)).any()
+        return "objective" if has_penalties or self.unit_distance_cost else "latency"
+
+    @property
     def required(self) -> Bools:
         """Which stops must be served."""
         required = np.ones(len(self.stops.node), bool)
@@ -116,6 +122,23 @@ class Dispatch:
         waiving = copy.copy(self)
         waiving.waived = np.union1d(self.waived, sites[self.required[sites - 1]])
         return waiving
+
+    def excusing(self, routes: list[list[Hashable]], stops: list[Hashable] | None) -> "Dispatch":
+        """Waive those of `stops` (None: all) that a user's routes leave out."""
+        if stops is not None and not stops:
+            return self
+        served = np.concatenate(self.indexed(routes, partial=True))
+        missed = np.setdiff1d(np.arange(1, len(self.stops.node) + 1), served)
+        if stops is not None:
+            excused = set(stops)
+            missed = missed[np.array([stop in excused for stop in self.stop_labels(missed)], bool)]
+        return self.waiving(missed)
+
+    def only(self, sites: Ints) -> "Dispatch":
+        """Return the dispatch of the stops at `sites` alone, to solve and not to hand out."""
+        instance = copy.copy(self.instance)
+        instance._stops = self.stops.subset(sites - 1)
+        return Dispatch(instance, self.fleet, self.closed, self.unit_distance_cost)
 
     def problem(self) -> Problem:
         """Return the problem on arrays. Stop i of the instance is site i + 1."""
@@ -196,6 +219,27 @@ class Dispatch:
             complaint = f"can be reached, but with no way back to {whence}"
         sites = np.flatnonzero(missed) + 1
         return InfeasibleError(sites, complaint, proved=True) if len(sites) else None
+
+    def unskilled(self) -> InfeasibleError | None:
+        """Find stops that must be served, but ask for skills that no one vehicle has."""
+        held = {frozenset(vehicle.skills) for vehicle in self.fleet}
+        needs = self.stops.skills
+        unmet = {need for need in set(needs) if not any(skills >= set(need) for skills in held)}
+        stops = (
+            [s for s in np.flatnonzero(self.required).tolist() if needs[s] in unmet]
+            if unmet
+            else []
+        )
+        if not stops:
+            return None
+        need = needs[stops[0]]
+        unknown = [skill for skill in need if not any(skill in skills for skills in held)]
+        lack = f"no vehicle has the skill {listing(unknown[:1])}"
+        if not unknown:
+            lack = f"no one vehicle has all of the skills {listing(need)}"
+        alike = [s for s in stops if (unknown[0] in needs[s] if unknown else needs[s] == need)]
+        complaint = f"cannot be served: {lack}"
+        return InfeasibleError(np.array(alike) + 1, complaint, constraint="skills", proved=True)
 
     def message(self, error: InfeasibleError) -> str:
         """Explain an error, with the way out if its stops are cut off from the root."""
@@ -305,6 +349,13 @@ class Dispatch:
         held = self.fleet[breach.vehicle].skills
         lacking = [skill for skill in self.stops.skills[breach.site - 1] if skill not in held]
         return f"{vehicle} serves {place}, but lacks these skills: {listing(lacking)}"
+
+
+def drops(infeasible: object) -> bool:
+    """Check `infeasible=`, and tell whether stops that must be served may be given up."""
+    if infeasible not in ("error", "drop"):
+        raise InputError(f'infeasible must be "error" or "drop", not {infeasible!r}')
+    return infeasible == "drop"
 
 
 def check_instance(instance: object) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 from mlp.errors import InputError, InputWarning, listing
 from mlp.model import conversion
 from mlp.model.area import ServiceArea
-from mlp.model.headers import ROLE_OF_KEYWORD, Header
+from mlp.model.headers import LIMIT_KEYWORDS, ROLE_OF_KEYWORD, Header
 
 
 def area_of_point_frame(
@@ -56,7 +56,7 @@ def _axes(header: Header, metric: str, stop_options: Mapping[str, object]) -> li
 def _remaining_columns(header: Header, stop_options: Mapping[str, object]) -> list[int]:
     taken = {
         header.called(name)
-        for key in ROLE_OF_KEYWORD
+        for key in (*ROLE_OF_KEYWORD, *LIMIT_KEYWORDS)
         if isinstance(name := stop_options.get(key), str)
     }
     taken.update(

@@ -48,15 +48,25 @@ _NAMES = {
         "duration time minutes hours",
     ],
     "one_way": ["oneway directed"],
-    "unmodelled": [
-        "capacity timewindow twstart twend twearly twlate timewindowstart timewindowend"
-        " windowstart windowend earliest latest readytime duedate duetime deadline releasetime"
+    "demand": ["demand demands", "load quantity"],
+    "tw_early": [
+        "twearly twstart twbegin twopen timewindowstart windowstart earliest earlieststart"
+        " earliesttime ready readytime"
     ],
+    "tw_late": [
+        "twlate twend twclose timewindowend windowend latest lateststart latesttime due duedate"
+        " duetime deadline"
+    ],
+    "skills": ["skills skill requiredskills"],
+    "penalty": ["penalty penalties", "prize"],
+    "unmodelled": ["capacity timewindow releasetime"],
     "vehicle": ["vehicle route"],
     "order": ["order sequence"],
 }
 # The columns that these keywords default to.
 ROLE_OF_KEYWORD = {"node_weight": "weight", "service_time": "service_time"}
+# Each of these keywords is a role too, but defaults to its column only with ``constraints=True``.
+LIMIT_KEYWORDS = ("demand", "tw_early", "tw_late", "skills", "penalty")
 _RANKS = {
     role: {name: rank for rank, names in enumerate(tiers) for name in names.split()}
     for role, tiers in _NAMES.items()

@@ -10,7 +10,7 @@ import numpy as np
 from _minlatency.arrays import Bools, Ints, Numbers
 from _minlatency.stored.forms import Form
 from mlp.core.features import SERVICE, STOP_VALUES, TW_EARLY, TW_LATE, WEIGHT, Value
-from mlp.core.outage import Outage
+from mlp.core.outage import OFF, Outage, supply_of
 from mlp.errors import InputError, listing
 from mlp.model.area import ServiceArea
 from mlp.model.conversion import is_missing
@@ -117,13 +117,31 @@ class StopTable:
 
     def subset(self, kept: Ints) -> "StopTable":
         """Return the stops at these indices, numbered anew."""
+        values = {value: numbers[kept] for value, numbers in self.values.items()}
+        outage = None if self.outage is None else _with_only(self.outage, kept + 1)
+        if outage is not None:
+            values[WEIGHT] = outage.tree.customers[1:].astype(self.weight.dtype)
         return replace(
             self,
             labels=self.labels.subset(kept),
             node=self.node[kept],
-            values={value: numbers[kept] for value, numbers in self.values.items()},
+            values=values,
             skills=[self.skills[stop] for stop in kept.tolist()] if self.skills else (),
+            outage=outage,
         )
+
+
+def _with_only(outage: Outage, spots: Ints) -> Outage:
+    """Leave the other spots broken for good. The customers who then stay off do not count."""
+    back_on = outage.flood(spots).restorer != OFF
+    whole_parts = np.flatnonzero(back_on & (np.arange(len(back_on)) > outage.spot_count))
+    kept = np.concatenate([[0], spots, whole_parts])
+    number = np.full(len(back_on), -1)
+    number[kept] = np.arange(len(kept))
+    tails, heads = np.repeat(number, np.diff(outage.supply.first)), number[outage.supply.head]
+    stays = (tails >= 0) & (heads >= 0)
+    supply = supply_of(len(kept), tails[stays], heads[stays])
+    return Outage(len(spots), supply, (outage.customers * back_on)[kept])
 
 
 def list_stops(area: ServiceArea, stops: Stops) -> Listed | None:

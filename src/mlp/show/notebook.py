@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from html import escape
 from typing import TYPE_CHECKING
 
+from mlp.show.limits import limit_facts, vehicle_remarks
 from mlp.show.outage import outage_facts
 from mlp.show.text import figure, label_text, ratio_text, route_text
 from mlp.solution import Solution
@@ -25,13 +26,18 @@ def solution_html(solution: Solution) -> str:
         route = " → ".join(map(_literal, shown)) + " → …" * (len(sites) > _MOST_STOPS)
         finish = figure(solution._schedule.times[vehicle][-1].item()) if len(sites) else ""
         rows.append([str(vehicle + 1), f"{len(sites):,}", finish, route])
-    remarks = [*map(": ".join, outage_facts(solution.outage)), *solution.notes]
+    header = ["vehicle", "stops", "last served", "route"]
+    if any(details := vehicle_remarks(solution)):
+        header.append("details")
+        rows = [[*row, more and _literal(more)] for row, more in zip(rows, details, strict=False)]
+    facts = limit_facts(solution) + outage_facts(solution.outage)
+    remarks = [*map(": ".join, facts), *solution.notes]
     if dropped := solution.instance.dropped:
         remarks.append(f"dropped: {route_text(dropped, ', ')}")
     if len(routes) > _MOST_VEHICLES:
         remarks.insert(0, f"… and {len(routes) - _MOST_VEHICLES:,} more vehicles")
     figures = {
-        "latency": figure(solution.latency) + " (closed)" * solution.closed,
+        solution._value_name: figure(solution.objective) + " (closed)" * solution.closed,
         "lower bound": figure(solution.lower_bound),
         "gap": f"{solution.gap:.2%}",
         "guarantee": ratio_text(solution.guarantee),
@@ -41,7 +47,7 @@ def solution_html(solution: Solution) -> str:
     }
     return _block(
         _table(figures, [figures.values()]),
-        _table(("vehicle", "stops", "last served", "route"), rows),
+        _table(header, rows),
         remarks=remarks,
     )
 

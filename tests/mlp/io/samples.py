@@ -79,6 +79,80 @@ GRAPHML = """<?xml version="1.0" encoding="utf-8"?>
 </graph>
 </graphml>
 """
+WINDOWS = """NAME : sample
+TYPE : CVRPTW
+DIMENSION : 3
+VEHICLES : 2
+CAPACITY : 9
+SERVICE_TIME : 2
+EDGE_WEIGHT_TYPE : EXACT_2D
+NODE_COORD_SECTION
+1 0 0
+2 3 4
+3 -6 8
+DEMAND_SECTION
+1 0
+2 4
+3 7
+TIME_WINDOW_SECTION
+1 1 60
+3 0 20
+2 8 30
+DEPOT_SECTION
+1
+-1
+EOF
+"""
+SOLOMON = """C999
+
+VEHICLE
+NUMBER     CAPACITY
+  2         9
+
+CUSTOMER
+CUST NO.  XCOORD.   YCOORD.    DEMAND   READY TIME  DUE DATE   SERVICE   TIME
+
+    0      0         0          0          1       60          0
+    1      3         4          4          8       30          2
+    2     -6         8          7          0       20          2
+"""
+DEPOTS = """DIMENSION : 4
+EDGE_WEIGHT_TYPE : EUC_2D
+NODE_COORD_SECTION
+1 0 0
+2 9 9
+3 3 4
+4 6 8
+DEMAND_SECTION
+1 0
+2 0
+3 4
+4 7
+PRIZE_SECTION
+1 0
+2 0
+3 0
+4 25
+CAPACITY_SECTION
+1 5
+2 8
+3 8
+VEHICLES_DEPOT_SECTION
+1 1
+2 2
+3 2
+DEPOT_SECTION
+1
+2
+-1
+EOF
+"""
+ORDERS = """id,x,y,demand,earliest,deadline,skills,penalty
+yard,0,0,,1,60,,
+Café,3,4,4,8.5,30,gas;ladder,
+mill,-6,8,,,,,1250.5
+"""
+WITH_LIMITS = {"windows": WINDOWS, "solomon": SOLOMON, "depots": DEPOTS, "orders": ORDERS}
 INSTANCES = {
     "edges": EDGES,
     "points": POINTS,
@@ -105,6 +179,12 @@ def weights(instance):
 
 def services(instance):
     return dict(zip(instance.stops, instance._stops.service.tolist(), strict=True))
+
+
+def limits(instance):
+    stops = instance._stops
+    values = {value.keyword: v.tolist() for value, v in stops.values.items() if value.may_be_blank}
+    return values | ({"skills": list(stops.skills)} if stops.skills else {})
 
 
 def content(instance):

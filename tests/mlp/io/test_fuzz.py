@@ -5,13 +5,15 @@ import math
 import os
 import random
 import re
+from functools import partial
 
 import pytest
 
 import mlp
 from mlp.io.solutions.files import read_solution
-from tests.mlp.io.samples import EDGES, INSTANCES, NODES, distances
+from tests.mlp.io.samples import EDGES, INSTANCES, NODES, WITH_LIMITS, distances, limits
 from tests.mlp.io.test_solutions import certified
+from tests.mlp.io.test_solutions_with_limits import day_plan
 
 pytestmark = [
     pytest.mark.filterwarnings("error::RuntimeWarning"),
@@ -54,6 +56,25 @@ def test_instances(saved, name):
     for instance in survivors(INSTANCES[name], saved, mlp.read):
         if len(instance.nodes) < 10:
             assert all(length >= 0 for row in distances(instance) for length in row)
+
+
+@pytest.mark.parametrize("name", WITH_LIMITS)
+def test_instances_with_limits(saved, name):
+    for instance in survivors(WITH_LIMITS[name], saved, partial(mlp.read, constraints=True)):
+        found = limits(instance)
+        found.pop("skills", None)
+        assert all(number >= 0 for numbers in found.values() for number in numbers)
+        assert all(vehicle.start in (None, *instance.nodes) for vehicle in instance.vehicles or ())
+
+
+@pytest.mark.parametrize("suffix", ["json", "csv", "sol"])
+def test_solutions_with_limits(saved, tmp_path, suffix):
+    solution, path = day_plan(), tmp_path / f"plan.{suffix}"
+    solution.write(path)
+    read = partial(read_solution, instance=solution.instance)
+    for again in survivors(path.read_text("utf-8-sig"), saved, read):
+        assert len(again.times) + len(again.unassigned) == 4
+        assert again.lower_bound in (0, solution.lower_bound)
 
 
 def test_node_files(saved):

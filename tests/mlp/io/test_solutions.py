@@ -189,7 +189,8 @@ def test_an_edited_file_keeps_only_what_still_holds(saved, edit, lower_bound):
 @pytest.mark.parametrize(
     ("text", "complaint"),
     [
-        ('{"format_version": 2}', "format_version 2 is newer"),
+        ('{"format_version": 3}', "format_version 3 is newer"),
+        ('{"format_version": 2}', 'format_version 2 needs the key "unit_distance_cost"'),
         ('{"type": "FeatureCollection"}', "GeoJSON cannot be read back"),
         ('[["r", "a",', "line 1: .*truncated"),
         pytest.param("[" * 100_000, "nested too deeply", id="deep"),

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from mlp.errors import InputError
+from mlp.io.instances.limits import FileFleet
 from mlp.io.text.numerals import Notation
 from mlp.model import conversion
 from mlp.model.area import ServiceArea
@@ -21,12 +22,15 @@ class Options:
     metric: str | None = None
     decimal: str | None = None
     stop_options: dict[str, Any] = field(default_factory=dict)
+    constraints: bool | None = None
 
     def __post_init__(self) -> None:
         if self.rounding is not None:
             conversion.choose(conversion.ROUNDINGS, self.rounding, "rounding")
         if self.directed not in (None, True, False):
             raise InputError(f"directed must be True or False, not {self.directed!r}")
+        if self.constraints not in (None, True, False):
+            raise InputError(f"constraints must be True, False or None, not {self.constraints!r}")
         if self.decimal not in (None, ".", ","):
             raise InputError(f'decimal must be "." or ",", not {self.decimal!r}')
 
@@ -50,6 +54,7 @@ class Content:
 
     area: ServiceArea
     root: int = 0
-    # `node_weight` and `service_time`, for a caller who gives none: an attribute or a number.
+    # Keywords such as `node_weight`, for a caller who gives none: an attribute or a number.
     defaults: dict[str, Any] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    fleet: FileFleet = field(default_factory=FileFleet)

@@ -8,10 +8,11 @@ import numpy as np
 from _minlatency.arrays import Ints, Numbers
 from mlp.errors import InputError, listing
 from mlp.io.instances.content import Content, Options
+from mlp.io.instances.limits import FileFleet
 from mlp.io.text.table import Table, check_cell_count
 from mlp.model import conversion
 from mlp.model.area import ServiceArea
-from mlp.model.headers import Header
+from mlp.model.headers import LIMIT_KEYWORDS, Header
 from mlp.model.numbers import Describe
 
 _CHUNK = 2**20
@@ -52,7 +53,13 @@ def read_graphml(text: str, options: Options) -> Content:
     if coordinates is None and "lat" in attributes and "lon" in attributes:
         coordinates = conversion.drawable(zip(attributes["lon"], attributes["lat"], strict=True))
         geographic = True
-    return Content(ServiceArea(network, labels, attributes, coordinates, geographic))
+    area, header = (
+        ServiceArea(network, labels, attributes, coordinates, geographic),
+        Header(attributes),
+    )
+    found = {keyword: header.find(keyword) for keyword in LIMIT_KEYWORDS if options.constraints}
+    limits = {key: header.names[column] for key, column in found.items() if column is not None}
+    return Content(area, defaults=limits, fleet=FileFleet().with_windows(limits))
 
 
 def _indices(ends: list[str], index: dict[str, int], edges: Table) -> Ints:

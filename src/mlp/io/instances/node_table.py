@@ -8,17 +8,18 @@ import numpy as np
 from _minlatency.arrays import Floats, Ints, Numbers
 from mlp.errors import InputError, listing
 from mlp.io.instances.content import Content, Options
+from mlp.io.instances.limits import FileFleet, ignored_limits
 from mlp.io.text.numerals import is_number, parse
 from mlp.io.text.table import Table
 from mlp.model import conversion
 from mlp.model.area import ServiceArea
-from mlp.model.headers import ROLE_OF_KEYWORD, Header
+from mlp.model.headers import LIMIT_KEYWORDS, ROLE_OF_KEYWORD, Header
 from mlp.model.labels import Labels
 from mlp.model.numbers import to_numbers
 from mlp.networks.graph import GraphNetwork
 
 _TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt")
-_MEANINGFUL = ("x", "y", "z", "lat", "lon", "weight", "service_time", "unmodelled")
+_MEANINGFUL = ("x", "y", "z", "lat", "lon", "weight", "service_time", "unmodelled", *LIMIT_KEYWORDS)
 
 
 def has_known_values(header: Header) -> bool:
@@ -49,7 +50,9 @@ def read_points(table: Table, options: Options) -> Content:
         area = dataclasses.replace(area, coordinates=position[:, ::-1], geographic=True)
     attributes, defaults = _attributes(table, labels, label_column, options)
     area = dataclasses.replace(area, attributes=attributes)
-    return Content(area, defaults=defaults, warnings=_warnings(table))
+    return Content(
+        area, 0, defaults, _warnings(table, options), _fleet(FileFleet(), defaults, options)
+    )
 
 
 def add_nodes(content: Content, table: Table, options: Options) -> Content:
@@ -67,13 +70,15 @@ def add_nodes(content: Content, table: Table, options: Options) -> Content:
         0 if options.stop_options.get("stops") is None else None
     )  # A listed stop needs its row.
     spread = {name: _spread(values, node, size, absent) for name, values in attributes.items()}
+    for keyword in set(LIMIT_KEYWORDS) & set(defaults):
+        spread[defaults[keyword]] = _spread(attributes[defaults[keyword]], node, size, None)
     area = dataclasses.replace(area, attributes={**area.attributes, **spread})
     if table.header.has_points() and area.coordinates is None:
         geographic = table.header.has("lat", "lon")
         coordinates = np.full((size, 2), np.nan)
         coordinates[node] = _drawing_coordinates(table, geographic)
         area = dataclasses.replace(area, coordinates=coordinates, geographic=geographic)
-    warnings = content.warnings + _warnings(table)
+    warnings = content.warnings + _warnings(table, options)
     if not (
         defaults or table.header.has_points() or options.stop_options.get("node_weight") is not None
     ):
@@ -81,7 +86,13 @@ def add_nodes(content: Content, table: Table, options: Options) -> Content:
             f"the node file has no column 'weight', so {listing(list(attributes)) or 'it'} had no"
             " effect; name the column of weights with node_weight=",
         )
-    return Content(area, content.root, content.defaults | defaults, warnings)
+    fleet = _fleet(content.fleet, defaults, options)
+    return Content(area, content.root, content.defaults | defaults, warnings, fleet)
+
+
+def _fleet(fleet: FileFleet, defaults: dict[str, Any], options: Options) -> FileFleet:
+    """The window in the root's row is the vehicles' shift, if the file's limits are asked for."""
+    return fleet.with_windows(defaults) if options.constraints else fleet
 
 
 def _check_not_total(table: Table, labels: Labels, position: Floats) -> None:
@@ -115,14 +126,16 @@ def _attributes(
 ) -> tuple[dict[str, Numbers], dict[str, Any]]:
     """Return the columns by name, and the names of those that serve by default."""
     attributes, defaults = {}, {}
-    for keyword, role in ROLE_OF_KEYWORD.items():
+    for keyword, role in (ROLE_OF_KEYWORD | {limit: limit for limit in LIMIT_KEYWORDS}).items():
         given = options.stop_options.get(keyword)
+        if given is None and keyword in LIMIT_KEYWORDS and not options.constraints:
+            continue
         if given is None:
             name, column = role, table.header.find(role)
         else:
             name, column = given, table.header.called(given) if isinstance(given, str) else None
         if column is not None:
-            attributes[name] = _checked(table, column, labels, role.replace("_", " "))
+            attributes[name] = _checked(table, column, labels, role)
             defaults[keyword] = name
     for column, name in enumerate(table.header.names):
         if name and name not in attributes and column != label_column:
@@ -130,12 +143,18 @@ def _attributes(
     return attributes, defaults
 
 
-def _checked(table: Table, column: int, labels: Labels, what: str) -> Numbers:
+def _checked(table: Table, column: int, labels: Labels, role: str) -> Numbers:
     """Refuse a bad value by its line. A blank is a fault only at a stop, so it waits."""
-    values = table.values(column)
+    if role == "skills":
+        return np.array(table.columns[column], object)
+    values, what = table.values(column), role if role in LIMIT_KEYWORDS else role.replace("_", " ")
     if table.lines is not None:
         filled = np.where(values == "", 0, values) if values.dtype.kind == "O" else values
-        to_numbers(filled, lambda row: f"{table.place(row)}: the {what} of {labels[row]!r}")
+        to_numbers(
+            filled,
+            lambda row: f"{table.place(row)}: the {what} of {labels[row]!r}",
+            allow_inf=role in ("tw_late", "penalty"),
+        )
     return values
 
 
@@ -188,10 +207,25 @@ def _drawing_coordinates(table: Table, geographic: bool) -> Floats:
     return conversion.drawable(zip(x.tolist(), y.tolist(), strict=True))
 
 
-def _warnings(table: Table) -> tuple[str, ...]:
-    names = [table.header.names[column] for column in table.header.all("unmodelled")]
+def _warnings(table: Table, options: Options) -> tuple[str, ...]:
+    """Name the columns of limits that are not used. A demand alone limits nothing."""
+    header, given = table.header, options.stop_options
+    if options.constraints is not None and not options.constraints:
+        return ()
+    roles = [role for role in LIMIT_KEYWORDS if role != "demand" and given.get(role) is None]
+    unasked = [] if options.constraints else [c for role in roles for c in header.all(role)]
+    columns = {*unasked, *header.all("unmodelled")}
+    if columns:
+        keywords = (*ROLE_OF_KEYWORD, *LIMIT_KEYWORDS)
+        columns -= {
+            header.called(name) for key in keywords if isinstance(name := given.get(key), str)
+        }
+    names = [header.names[column] for column in sorted(columns)]
     if not names:
         return ()
+    if not options.constraints:
+        return (ignored_limits(names),)
     return (
-        f"capacities and time windows are not modelled, so these are ignored: {listing(names)}",
+        f"ignored: {listing(names)}; a capacity belongs to the vehicles (--capacity), and a window"
+        " is the two columns tw_early and tw_late",
     )

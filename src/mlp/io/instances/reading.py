@@ -7,7 +7,7 @@ from typing import Any, Unpack
 
 from mlp.errors import InputError, InputWarning, listing
 from mlp.instance import Instance, StopOptions, with_defaults
-from mlp.io.instances import graphml, matrix_table, node_table, pace, point_lists, tsplib
+from mlp.io.instances import graphml, matrix_table, node_table, pace, point_lists, solomon, tsplib
 from mlp.io.instances.content import Content, Options
 from mlp.io.instances.edge_list import read_edges
 from mlp.io.text import tsplib_syntax
@@ -20,6 +20,7 @@ from mlp.model.headers import Header
 _HEAD_CHARACTERS = 2**18  # The format must show within this much text.
 _FORMATS = (
     (graphml.is_xml, graphml.read_graphml),
+    (solomon.is_solomon, solomon.read_solomon),
     (tsplib_syntax.is_tsplib, tsplib.read_tsplib),
     (pace.is_pace, pace.read_pace),
     (point_lists.is_trp, point_lists.read_trp),
@@ -32,6 +33,7 @@ def read(
     *,
     root: Hashable = None,
     node_file: Any = None,
+    constraints: bool | None = None,
     weight: str | None = "auto",
     rounding: str | None = None,
     directed: bool | None = None,
@@ -42,9 +44,9 @@ def read(
 ) -> Instance:
     """Read an instance from a file, which may be gzipped, or from a pandas frame.
 
-    The format is found from the content: TSPLIB, VRPLIB, OPLib, TRP, Tsiligirides or Chao, PACE,
-    GraphML, or a table of edges, of points or of distances. `Instance` describes the keywords
-    `stops`, `node_weight`, `service_time`, `speed` and `unreachable`.
+    The format is found from the content: TSPLIB, VRPLIB, OPLib, Solomon, TRP, Tsiligirides or Chao,
+    PACE, GraphML, or a table of edges, of points or of distances. `Instance` describes `stops`,
+    `speed`, `unreachable` and the stops' values and limits. A keyword overrides the file.
 
     Parameters
     ----------
@@ -52,6 +54,9 @@ def read(
         A label or its text. Left out, it is the file's depot, else its first node.
     node_file
         A file or frame with the columns ``node,weight,…``. Nodes that it leaves out weigh 0.
+    constraints
+        True uses the file's demands, windows, skills, penalties and vehicles. False ignores them
+        silently, and None ignores them with a warning.
     weight
         The column or attribute that holds an edge's length; None counts 1 for each edge.
     rounding
@@ -71,7 +76,7 @@ def read(
         If the file is unreadable, malformed, ambiguous or past a limit, or if an option does not
         apply to its format. What a file holds beyond the model gives an `InputWarning`.
     """
-    options = Options(weight, rounding, directed, metric, decimal, dict(stop_options))
+    options = Options(weight, rounding, directed, metric, decimal, dict(stop_options), constraints)
     with errors_in(_name(path)):
         if _is_frame(path):
             content = _read_frame(path, options)
@@ -83,9 +88,10 @@ def read(
             content = node_table.add_nodes(content, table, options)
     for warning in content.warnings:
         warnings.warn(f"{_name(path)}: {warning}", InputWarning, stacklevel=2)
-    return Instance._on(
-        content.area, _root(content, root), **with_defaults(stop_options, content.defaults)
-    )
+    node = _root(content, root)
+    with errors_in(_name(path)):
+        fleet = content.fleet.vehicles(content.area, node)
+    return Instance._on(content.area, node, fleet, **with_defaults(stop_options, content.defaults))
 
 
 def _is_frame(source: object) -> bool:

@@ -1,5 +1,6 @@
 """TSPLIB, and its extensions VRPLIB and OPLib. Labels are the file's integers."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -9,11 +10,14 @@ from mlp.core import sizes
 from mlp.errors import InputError, listing
 from mlp.io.instances import tsplib_distances
 from mlp.io.instances.content import Content, Options
+from mlp.io.instances.limits import FileFleet, ignored_limits
 from mlp.io.text.numerals import Notation
 from mlp.io.text.table import Table, split_rows
 from mlp.io.text.tsplib_syntax import Entry, entries_of
 from mlp.model.area import ServiceArea
+from mlp.model.headers import LIMIT_KEYWORDS
 from mlp.model.labels import Labels
+from mlp.model.numbers import to_numbers
 
 # Sections with one number for each node, and the attribute that each becomes.
 _ATTRIBUTES = {
@@ -27,11 +31,17 @@ _READ = {
     *("TYPE", "DIMENSION", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "EDGE_WEIGHT_SECTION"),
     *("NODE_COORD_SECTION", "DISPLAY_DATA_SECTION", "DEPOT_SECTION", "SERVICE_TIME", "COST_LIMIT"),
 }
+# What ``constraints=True`` reads besides.
+_LIMITS = {
+    *("CAPACITY", "VEHICLES", "TIME_WINDOW_SECTION"),
+    *("CAPACITY_SECTION", "VEHICLES_DEPOT_SECTION"),
+}
+_COUNT_IN_NAME = re.compile(r"-k([1-9][0-9]{0,8})\b", re.IGNORECASE)
 _DESCRIPTIVE = {"NAME", "COMMENT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE", "TSPSOL", "EOF"}
 
 
 def read_tsplib(text: str, options: Options) -> Content:
-    """Read the distances, depots, demands, scores and service times; warn of all else."""
+    """Read the distances, depots, demands, scores, service times and limits; warn of all else."""
     options.allow("a TSPLIB or VRPLIB file", "rounding", "decimal")
     file = _File(entries_of(text), options.notation)
     kind = file.require("EDGE_WEIGHT_TYPE")
@@ -64,10 +74,14 @@ def read_tsplib(text: str, options: Options) -> Content:
         budget=budget,
         end=None if budget is None else depots[0],
     )
-    warnings = _warnings(file, depots)
+    defaults, fleet = _defaults(file, attributes, depots), FileFleet()
+    if options.constraints:
+        defaults |= _limits_of_stops(file, attributes)
+        fleet = _fleet(file, depots).with_windows(defaults)
+    warnings = _warnings(file, depots, options.constraints)
     if not ("EOF" in file.entries or text[-1].isspace() or text.endswith("-1")):
         warnings += ("the file ends without EOF or a line break: its last number may be cut short",)
-    return Content(area, depots[0], _defaults(file, attributes, depots), warnings)
+    return Content(area, depots[0], defaults, warnings, fleet)
 
 
 class _File:
@@ -76,10 +90,7 @@ class _File:
     def __init__(self, entries: dict[str, Entry], notation: Notation) -> None:
         self.entries, self._notation = entries, notation
         dimension = self.require("DIMENSION")
-        size = dimension.number()
-        if size < 1 or size != int(size):
-            raise dimension.error(f"must be a positive whole number, not {dimension.text}")
-        self.size = int(size)
+        self.size = _count(dimension)
         sizes.check_node_count(self.size, f"line {dimension.line}: DIMENSION")
         self._numbers: Ints | None = None
 
@@ -118,6 +129,27 @@ class _File:
                 table, order = self._by_node(self.entries[section], [name])
                 attributes[name] = table.numbers(1, signed=name == "demand")[order]
         return attributes
+
+    def windows(self) -> dict[str, Numbers]:
+        table, order = self._by_node(self.entries["TIME_WINDOW_SECTION"], ["tw_early", "tw_late"])
+        late = to_numbers(
+            table.values(2), lambda row: f"{table.place(row)}: tw_late", allow_inf=True
+        )
+        return {"tw_early": table.numbers(1)[order], "tw_late": late[order]}
+
+    def by_vehicle(self, name: str, column: str, count: int | None) -> Numbers:
+        """Return a section with one row for each vehicle, in the order of their numbers."""
+        section = self.entries[name]
+        table = section.table(["vehicle", column], self._notation)
+        numbers = table.integers(0)
+        if (
+            not len(table)
+            or len(np.unique(numbers)) != len(table)
+            or count not in (None, len(table))
+        ):
+            fleet = "each vehicle" if count is None else f"each of the {count} vehicles"
+            raise section.error(f"must have one row for {fleet}")
+        return table.numbers(1)[np.argsort(numbers)]
 
     def _by_node(self, section: Entry, names: list[str]) -> tuple[Table, Ints]:
         """Return a section with one row for each node, and its rows in the order of the nodes."""
@@ -174,19 +206,56 @@ def _defaults(file: _File, attributes: dict[str, Numbers], depots: list[int]) ->
     return defaults
 
 
-def _warnings(file: _File, depots: list[int]) -> tuple[str, ...]:
+def _count(entry: Entry) -> int:
+    count = entry.number()
+    if count < 1 or count != int(count):
+        raise entry.error(f"must be a positive whole number, not {entry.text}")
+    return int(count)
+
+
+def _limits_of_stops(file: _File, attributes: dict[str, Numbers]) -> dict[str, str]:
+    """Return the attribute for each limit, adding those that are needed."""
+    if "TIME_WINDOW_SECTION" in file.entries:
+        attributes |= file.windows()
+    if "prize" in attributes:  # A stop without a prize must be served.
+        attributes["penalty"] = np.where(attributes["prize"] > 0, attributes["prize"], np.inf)
+    return {name: name for name in LIMIT_KEYWORDS if name in attributes}
+
+
+def _fleet(file: _File, depots: list[int]) -> FileFleet:
+    entries = file.entries
+    count = _count(entries["VEHICLES"]) if "VEHICLES" in entries else None
+    capacities: list[float | None] = [
+        entries["CAPACITY"].number() if "CAPACITY" in entries else None
+    ]
+    if "CAPACITY_SECTION" in entries:
+        capacities = file.by_vehicle("CAPACITY_SECTION", "capacity", count).tolist()
+        count = len(capacities)
+    homes = depots
+    if "VEHICLES_DEPOT_SECTION" in entries:
+        listed = file.by_vehicle("VEHICLES_DEPOT_SECTION", "depot", count)
+        if unknown := listed[~np.isin(listed, file.numbers[depots])].tolist():
+            raise entries["VEHICLES_DEPOT_SECTION"].error(f"names {unknown[0]}, which is no depot")
+        homes, count = np.searchsorted(file.numbers, listed).tolist(), len(listed)
+    if (
+        count is None
+        and "NAME" in entries
+        and (found := _COUNT_IN_NAME.search(entries["NAME"].text))
+    ):
+        count = int(found[1])
+    return FileFleet(count, capacities, homes if len(depots) > 1 else ())
+
+
+def _warnings(file: _File, depots: list[int], constraints: bool | None) -> tuple[str, ...]:
     warnings = []
-    known = _READ | _DESCRIPTIVE
+    known = _READ | _DESCRIPTIVE | (_LIMITS if constraints else set())
     if file.require("EDGE_WEIGHT_TYPE").word() != "EXPLICIT":
         known.remove("EDGE_WEIGHT_SECTION")
-    if ignored := [name for name in file.entries if name not in known]:
-        warning = f"ignored: {listing(ignored)}"
-        if any("CAPACITY" in name or "TIME_WINDOW" in name for name in ignored):
-            warning = f"capacity limits and time windows are not modelled; {warning}"
-        if "VEHICLES" in ignored:
-            warning += " (set the fleet with vehicles= or --vehicles)"
-        warnings.append(warning)
-    if len(depots) > 1:
+    ignored = [name for name in file.entries if name not in known]
+    if ignored and (constraints or constraints is None):
+        has_limits = not _LIMITS.isdisjoint(ignored)
+        warnings.append(ignored_limits(ignored) if has_limits else f"ignored: {listing(ignored)}")
+    if len(depots) > 1 and not constraints:
         warnings.append(
             f"the depots are {listing(file.labels.take(np.array(depots)))}: the first is the"
             " default root, and vehicles=[...] starts vehicles at the others"

@@ -1,8 +1,10 @@
 """Write a solution in the format that its suffix names, and read one back by its content."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from mlp.errors import InputError, listing
 from mlp.instance import Instance
@@ -10,9 +12,9 @@ from mlp.io.solutions import geojson, itinerary, solution_json, vrplib_solution
 from mlp.io.solutions.plan import Finders, Plan
 from mlp.io.text.atomic import check_writable, write_atomically
 from mlp.io.text.source import errors_in, read_text
-from mlp.model.dispatch import Dispatch
+from mlp.model.dispatch import Dispatch, check_instance, drops
 from mlp.solution import Solution, priced
-from mlp.vehicle import Vehicles
+from mlp.vehicle import Vehicles, to_fleet
 
 _WRITERS: dict[str, Callable[[Solution], bytes]] = {
     ".json": solution_json.to_bytes,
@@ -44,31 +46,51 @@ def read_solution(
     *,
     vehicles: Vehicles | None = None,
     closed: bool | None = None,
+    unit_distance_cost: float | None = None,
+    infeasible: str = "error",
 ) -> Solution:
     """Read routes, check them against `instance` and price them again.
 
     The file is JSON (a saved solution or a list of routes), a CSV itinerary, a VRPLIB ``.sol`` or a
-    TSPLIB tour. `vehicles` and `closed` replace what it says of them. A saved lower bound and
-    guarantee are kept only if the distances, stops, vehicles and `closed` are the same as then.
+    TSPLIB tour. `vehicles`, `closed` and `unit_distance_cost` replace what it says of them. With
+    ``infeasible="drop"`` any stop may be left out. A saved lower bound and guarantee are kept only
+    if the distances, stops, vehicles and options are the same as then.
 
     Raises
     ------
     InputError
-        If the file is unreadable or malformed, or its routes do not serve each stop once.
+        If the file is unreadable or malformed, or its routes do not serve each stop once, or break
+        a limit.
     """
-    Dispatch(instance)  # Refuses anything else before the file can be blamed.
+    return read_with(path, instance, Terms(vehicles, closed, unit_distance_cost, drops(infeasible)))
+
+
+@dataclass(frozen=True)
+class Terms:
+    """What a user sets in place of what a file says."""
+
+    vehicles: Vehicles | None = None
+    closed: bool | None = None
+    unit_distance_cost: float | None = None
+    drop: bool = False
+    limits: Mapping[str, Any] = field(default_factory=dict)  # Fields to set in every vehicle.
+
+
+def read_with(path: str | PathLike[str], instance: Instance, terms: Terms) -> Solution:
+    """Read a solution on these terms."""
+    check_instance(instance)  # Before the file can be blamed.
     with errors_in(path):
         text, finders = read_text(path), Finders.of(instance)
         if not text.lstrip().startswith(("{", "[")):
-            return _priced(_plan(text, instance, finders), instance, vehicles, closed)
+            return _priced(_plan(text, instance, finders), instance, terms)
         fields = solution_json.parse(text)
-        solution = _priced(solution_json.to_plan(fields, finders), instance, vehicles, closed)
+        solution = _priced(solution_json.to_plan(fields, finders), instance, terms)
         return solution_json.with_claims(solution, fields)
 
 
 def _plan(text: str, instance: Instance, finders: Finders) -> Plan:
     if vrplib_solution.is_sol(text):
-        return vrplib_solution.sol_to_plan(text, instance)
+        return vrplib_solution.sol_to_plan(text, instance, finders)
     if vrplib_solution.is_tour(text):
         return vrplib_solution.tour_to_plan(text, instance, finders)
     table = itinerary.find_itinerary(text)
@@ -80,14 +102,15 @@ def _plan(text: str, instance: Instance, finders: Finders) -> Plan:
     return itinerary.to_plan(table, finders)
 
 
-def _priced(
-    plan: Plan, instance: Instance, vehicles: Vehicles | None, closed: bool | None
-) -> Solution:
+def _priced(plan: Plan, instance: Instance, terms: Terms) -> Solution:
     """Price the routes. Vehicles beyond the file's routes stay where they are."""
+    vehicles = plan.fleet(instance) if terms.vehicles is None else terms.vehicles
+    fleet = to_fleet(vehicles, instance._fleet, instance.root)
     dispatch = Dispatch(
         instance,
-        plan.fleet(instance.root) if vehicles is None else vehicles,
-        plan.closed if closed is None else closed,
+        [replace(vehicle, **terms.limits) for vehicle in fleet] if terms.limits else fleet,
+        plan.closed if terms.closed is None else terms.closed,
+        plan.unit_distance_cost if terms.unit_distance_cost is None else terms.unit_distance_cost,
     )
     starts = dispatch.area.labels.take(dispatch.start_node)
     if len(plan.routes) > len(starts):
@@ -95,4 +118,5 @@ def _priced(
     routes = [[start] for start in starts]
     for route, given in zip(routes, plan.routes, strict=False):
         route[:] = [route[0] if given.start is None else given.start, *given.stops]
+    dispatch = dispatch.excusing(routes, None if terms.drop else list(plan.given_up))
     return priced(dispatch, dispatch.indexed(routes))

@@ -1,4 +1,4 @@
-"""A solution as GeoJSON, for maps: a line for each route, and a point for each start and stop."""
+"""A solution as GeoJSON, for maps: a line for each route, a point for each start, stop and end."""
 
 import json
 from typing import Any
@@ -30,16 +30,39 @@ def coordinates_of(instance: Instance) -> Floats:
 def to_bytes(solution: Solution) -> bytes:
     """Return the content of a GeoJSON file. Lines follow the walks, past nodes of unknown place."""
     dispatch, coordinates = solution._dispatch, coordinates_of(solution.instance)
-    lines, points = [], []
+    lines, points, is_plain = [], [], dispatch.is_plain
     for vehicle, route in enumerate(solution.routes):
         nodes = dispatch.route_nodes(vehicle, solution._sites[vehicle])
         if len(route) > 1:
             passed = coordinates[dispatch.area.network.walk(nodes)]
-            lines.append(_line(passed, kind="route", vehicle=vehicle + 1, stops=len(route) - 1))
+            about: dict[str, Any] = {"vehicle": vehicle + 1, "stops": len(route) - 1}
+            if not is_plain:
+                about |= {
+                    "name": dispatch.fleet[vehicle].name,
+                    "load": solution._schedule.loads[vehicle],
+                }
+            lines.append(_line(passed, kind="route", **about))
         for order, (label, node) in enumerate(zip(route, nodes, strict=False)):
             time = solution.times[label] if order else dispatch.fleet[vehicle].available
             where = {"vehicle": vehicle + 1, "order": order, "node": to_json(label), "time": time}
+            if order and not is_plain:
+                where["arrival"] = solution.arrivals[label]
             points.append(_point(coordinates[node], kind="stop" if order else "start", **where))
+        if len(route) > 1 and dispatch.fleet[vehicle].end is not None:
+            end, time = (
+                dispatch.area.labels[nodes[-1]],
+                solution._schedule.arrivals[vehicle][-1].item(),
+            )
+            where = {
+                "vehicle": vehicle + 1,
+                "order": len(route),
+                "node": to_json(end),
+                "time": time,
+            }
+            points.append(_point(coordinates[nodes[-1]], kind="end", **where))
+    left_out = dispatch.stops.node[solution._schedule.unassigned - 1]
+    for label, node in zip(solution.unassigned, left_out, strict=True):
+        points.append(_point(coordinates[node], kind="unassigned", node=to_json(label)))
     collection = {"type": "FeatureCollection", "features": lines + points}
     return encoded(json.dumps(collection, ensure_ascii=False, allow_nan=False) + "\n")
 

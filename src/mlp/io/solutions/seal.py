@@ -5,6 +5,7 @@ Labels stay out, since no bound depends on them.
 """
 
 import hashlib
+from collections.abc import Iterator
 from fractions import Fraction
 
 import numpy as np
@@ -12,15 +13,16 @@ import numpy.typing as npt
 
 from _minlatency.rounding import EXACT_FLOAT_LIMIT
 from mlp.core.features import AVAILABLE, SERVICE, WEIGHT
+from mlp.core.problem import NOWHERE
 from mlp.model.dispatch import Dispatch
 
 # Any other value enters only where it is set, so that seals from before it still match.
 _ALWAYS_SEALED = (WEIGHT, SERVICE, AVAILABLE)
 
 
-def seal(dispatch: Dispatch, latency: float, lower_bound: float, guarantee: float | None) -> str:
+def seal(dispatch: Dispatch, objective: float, lower_bound: float, guarantee: float | None) -> str:
     """Return the SHA-256 of the distances, stops, fleet and convention, and of the claims."""
-    claims = " ".join(str(Fraction(claim)) for claim in (latency, lower_bound, guarantee or 0))
+    claims = " ".join(str(Fraction(claim)) for claim in (objective, lower_bound, guarantee or 0))
     kind, distances = dispatch.area.network.content()
     stops, fleet = dispatch.stops, dispatch.vehicle_values
     digest = hashlib.sha256(f"{kind} {claims}\n".encode())
@@ -30,12 +32,28 @@ def seal(dispatch: Dispatch, latency: float, lower_bound: float, guarantee: floa
         *(dispatch.start_node, fleet[AVAILABLE], [dispatch.speed], [int(dispatch.closed)]),
     ):
         digest.update(_canonical(values))
-    for value, numbers in {**stops.values, **fleet}.items():
-        if value not in _ALWAYS_SEALED and np.any(numbers != value.default):
-            digest.update(value.keyword.encode() + _canonical(numbers))
+    for name, numbers in _limits(dispatch):
+        digest.update(name.encode() + _canonical(numbers))
     if (damage := dispatch.instance._damage) is not None:
         digest.update(b"damage" + b"".join(map(_canonical, damage.content())))
     return digest.hexdigest()
+
+
+def _limits(dispatch: Dispatch) -> Iterator[tuple[str, npt.ArrayLike]]:
+    """Yield by name all else that is set."""
+    for owner, values in (("", dispatch.stops.values), ("vehicle ", dispatch.vehicle_values)):
+        for value, numbers in values.items():
+            if value not in _ALWAYS_SEALED and np.any(numbers != value.default):
+                yield owner + value.keyword, numbers
+    if np.any(dispatch.end_node != (dispatch.start_node if dispatch.closed else NOWHERE)):
+        yield "end", dispatch.end_node
+    if dispatch.stops.skills and (skills := dispatch.problem().skills) is not None:
+        yield "skills held", skills.held
+        yield "skills", skills.suffice.astype(np.int64)
+    if dispatch.unit_distance_cost:
+        yield "unit_distance_cost", [dispatch.unit_distance_cost]
+    if len(dispatch.waived):
+        yield "given up", dispatch.waived
 
 
 def _canonical(values: npt.ArrayLike) -> bytes:

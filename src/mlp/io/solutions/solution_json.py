@@ -5,24 +5,32 @@ import json
 from typing import Any
 
 from mlp.errors import InputError
-from mlp.io.solutions.plan import Finders, Plan, Route
+from mlp.io.solutions.plan import Finders, Plan, Route, limits_of_json, limits_to_json
 from mlp.io.solutions.seal import seal
 from mlp.io.text.label_text import encoded, to_json
 from mlp.model.labels import plain
 from mlp.model.numbers import to_count, to_number
 from mlp.solution import Solution
 
-FORMAT_VERSION = 1
+# A solution without limits is written as version 1, which every release reads. A release that
+# knows no limits refuses version 2, and so cannot price its routes as if they had none.
+PLAIN_VERSION, FORMAT_VERSION = 1, 2
 
 
 def to_dict(solution: Solution) -> dict[str, Any]:
     """Return the fields by name, as strict JSON, with all that is needed to reopen the solution."""
-    latency, lower_bound, guarantee = solution.latency, solution.lower_bound, solution.guarantee
+    objective, lower_bound, guarantee = solution.objective, solution.lower_bound, solution.guarantee
     routes = [[to_json(label) for label in route] for route in solution.routes]
-    fleet = zip(routes, solution.vehicles, strict=True)
+    is_plain, nodes = solution._dispatch.is_plain, solution._dispatch.area.labels
+    vehicles = [
+        {"start": route[0], "available": vehicle.available, **limits_to_json(vehicle, nodes)}
+        for route, vehicle in zip(routes, solution.vehicles, strict=True)
+    ]
     return {
-        "format_version": FORMAT_VERSION,
-        "latency": plain(latency),
+        "format_version": PLAIN_VERSION if is_plain else FORMAT_VERSION,
+        "objective": plain(objective),
+        "latency": plain(solution.latency),
+        "distance": plain(solution.distance),
         "lower_bound": plain(lower_bound),
         "gap": float(solution.gap),
         "optimal": bool(solution.optimal),
@@ -33,18 +41,29 @@ def to_dict(solution: Solution) -> dict[str, Any]:
         "stop_reason": solution.stop_reason,
         "notes": list(solution.notes),
         "closed": solution.closed,
-        "vehicles": [{"start": route[0], "available": one.available} for route, one in fleet],
+        "vehicles": vehicles,
         "routes": routes,
         "times": [[to_json(stop), time] for stop, time in solution.times.items()],
         **_restoration(solution),
+        **({} if is_plain else _limits(solution)),
+        "unassigned": [to_json(stop) for stop in solution.unassigned],
         "dropped": [to_json(stop) for stop in solution.instance.dropped],
-        "seal": seal(solution._dispatch, latency, lower_bound, guarantee),
+        "seal": seal(solution._dispatch, objective, lower_bound, guarantee),
     }
 
 
 def _restoration(solution: Solution) -> dict[str, Any]:
     restored = [[to_json(node), time] for node, time in solution.restored.items()]
     return {"restored": restored, "outage": dict(solution.outage)} if solution.outage else {}
+
+
+def _limits(solution: Solution) -> dict[str, Any]:
+    return {
+        "arrivals": [[to_json(stop), time] for stop, time in solution.arrivals.items()],
+        "loads": solution.loads,
+        "unit_distance_cost": solution.unit_distance_cost,
+        "given_up": [to_json(stop) for stop in solution._given_up],
+    }
 
 
 def to_bytes(solution: Solution) -> bytes:
@@ -68,12 +87,14 @@ def parse(text: str) -> dict[str, Any]:
     except ValueError:
         raise InputError("the JSON has a number with too many digits") from None
     fields: dict[str, Any] = stored if isinstance(stored, dict) else {"routes": stored}
-    version = to_count(fields.get("format_version", FORMAT_VERSION), "format_version", least=1)
+    version = to_count(fields.get("format_version", PLAIN_VERSION), "format_version", least=1)
     if version > FORMAT_VERSION:
         raise InputError(
             f"format_version {version} is newer than this release of minlatency, which reads"
-            f" version {FORMAT_VERSION}; upgrade it"
+            f" up to version {FORMAT_VERSION}; upgrade it"
         )
+    if _has_limits(fields) and "unit_distance_cost" not in fields:
+        raise InputError(f'format_version {version} needs the key "unit_distance_cost"')
     if fields.get("type") == "FeatureCollection":
         raise InputError("GeoJSON cannot be read back; save the solution as .json, .csv or .sol")
     return fields
@@ -95,7 +116,23 @@ def to_plan(fields: dict[str, Any], finders: Finders) -> Plan:
     if not isinstance(closed, bool):
         raise InputError(f'"closed" must be true or false, not {closed!r}')
     numbered = enumerate(zip(routes, vehicles, strict=True), 1)
-    return Plan([_route(f"route {n}", *pair, finders) for n, pair in numbered], closed)
+    plan = [_route(f"route {n}", *pair, finders) for n, pair in numbered]
+    given_up = _field(fields, "given_up", list, [])
+    return Plan(
+        plan,
+        closed,
+        _has_limits(fields) or any(route.limits for route in plan),
+        to_number(_field(fields, "unit_distance_cost", int | float, 0), "unit_distance_cost"),
+        [finders.stops.of_json(stop, '"given_up"') for stop in given_up],
+    )
+
+
+def _has_limits(fields: dict[str, Any]) -> bool:
+    return bool(fields.get("format_version", PLAIN_VERSION) > PLAIN_VERSION)
+
+
+def _objective(fields: dict[str, Any]) -> Any:
+    return fields.get("objective" if _has_limits(fields) else "latency")
 
 
 def _route(place: str, labels: list[Any], vehicle: dict[str, Any], finders: Finders) -> Route:
@@ -106,7 +143,8 @@ def _route(place: str, labels: list[Any], vehicle: dict[str, Any], finders: Find
     if not isinstance(available, int | float):
         raise InputError(f"{place}: available must be a number, not {available!r}")
     stops = [finders.stops.of_json(label, place) for label in labels[1:]]
-    return Route(start, stops, to_number(available, f"{place}: available"))
+    limits = limits_of_json(vehicle, finders.nodes, place)
+    return Route(start, stops, to_number(available, f"{place}: available"), limits)
 
 
 def with_claims(solution: Solution, fields: dict[str, Any]) -> Solution:
@@ -120,10 +158,10 @@ def with_claims(solution: Solution, fields: dict[str, Any]) -> Solution:
         runtime=float(to_number(_field(fields, "runtime", int | float, 0), "runtime")),
         notes=notes,
     )
-    if not _is_sealed(solution, fields) or fields["lower_bound"] > solution.latency:
+    if not _is_sealed(solution, fields) or fields["lower_bound"] > solution.objective:
         note = (
             "the stored lower bound and guarantee were left out: the instance, the vehicles,"
-            " `closed` or the stored figures are not those that were saved"
+            " the options or the stored figures are not those that were saved"
         )
         return dataclasses.replace(solution, notes=(*notes, note))
 
@@ -133,7 +171,7 @@ def with_claims(solution: Solution, fields: dict[str, Any]) -> Solution:
         bound_method=_field(fields, "bound_method", str, "stored"),
     )
     guarantee = fields.get("guarantee")
-    if solution.latency > fields["latency"]:  # The bound is about the problem, and still holds.
+    if solution.objective > _objective(fields):  # The bound is about the problem, and still holds.
         note = "the routes are worse than those that were saved, so no guarantee is kept"
         return dataclasses.replace(solution, notes=(*notes, note))
     stop_reason = _field(fields, "stop_reason", str, solution.stop_reason)
@@ -141,12 +179,12 @@ def with_claims(solution: Solution, fields: dict[str, Any]) -> Solution:
 
 
 def _is_sealed(solution: Solution, fields: dict[str, Any]) -> bool:
-    latency, lower_bound = fields.get("latency"), fields.get("lower_bound")
+    objective, lower_bound = _objective(fields), fields.get("lower_bound")
     guarantee = fields.get("guarantee")
-    figures: list[Any] = [latency, lower_bound, 1 if guarantee is None else guarantee]
+    figures: list[Any] = [objective, lower_bound, 1 if guarantee is None else guarantee]
     if not all(type(one) in (int, float) and abs(one) < float("inf") for one in figures):
         return False
-    expected = seal(solution._dispatch, fields["latency"], fields["lower_bound"], guarantee)
+    expected = seal(solution._dispatch, objective, fields["lower_bound"], guarantee)
     return guarantee != 0 and fields.get("seal") == expected
 
 

@@ -4,32 +4,40 @@ A ``.sol`` file numbers the nodes from 0 in the instance's order, and leaves out
 cannot say goes on further ``Name: value`` lines, which other programs keep or skip.
 """
 
+import json
 import re
 from collections.abc import Hashable, Sequence
+from typing import Any
 
 import numpy as np
 
+from _minlatency.arrays import Ints
 from mlp.errors import InputError
 from mlp.instance import Instance
-from mlp.io.solutions.plan import Finders, Plan, Route
+from mlp.io.solutions.plan import Finders, Plan, Route, json_in, limits_of_json, limits_to_json
 from mlp.io.text.source import lines_of
 from mlp.io.text.tsplib_syntax import Entry, entries_of
 from mlp.solution import Solution
 
 _ROUTE = re.compile(r"^[^\S\n]*+(route[^\S\n]*+#?[^\S\n]*+\d++)[^\S\n]*+:(.*)", re.I | re.M)
-_SETTING = re.compile(r"\s*(closed|starts|available|numbering)\s*:(.*)", re.I)
+_SETTING = re.compile(
+    r"\s*(closed|starts|available|numbering|limits|unit distance cost|given up)\s*:(.*)", re.I
+)
 _TOUR = re.compile(r"^[^\S\n]*+(TOUR_SECTION|NODE_SEQUENCE_SECTION)", re.I | re.M)
 
 
 def to_bytes(solution: Solution) -> bytes:
-    """Return the content of a ``.sol`` file, whose cost is the latency."""
+    """Return the content of a ``.sol`` file, whose cost is the objective."""
     dispatch, stops = solution._dispatch, solution._dispatch.stops
     by_stop = len(np.unique(stops.node)) < len(stops.node)  # A node's number would not tell which.
+
+    def numbers(sites: Ints) -> Any:
+        return (sites if by_stop else stops.node[sites - 1]).tolist()
+
     lines = []
     for vehicle, sites in enumerate(solution._sites, 1):
-        numbers = sites if by_stop else stops.node[sites - 1]
-        lines.append(_line(f"Route #{vehicle}:", numbers.tolist()))
-    lines.append(f"Cost {solution.latency}")
+        lines.append(_line(f"Route #{vehicle}:", numbers(sites)))
+    lines.append(f"Cost {solution.objective}")
     if by_stop:
         lines.append("Numbering: stops")
     if solution.closed:
@@ -38,6 +46,14 @@ def to_bytes(solution: Solution) -> bytes:
         lines.append(_line("Starts:", dispatch.start_node.tolist()))
     if dispatch.available.any():
         lines.append(_line("Available:", dispatch.available.tolist()))
+    if not dispatch.is_plain:
+        limits = [limits_to_json(vehicle, dispatch.area.labels) for vehicle in dispatch.fleet]
+        # Other programs take any line with the word Route for a route.
+        lines.append("Limits: " + json.dumps(limits).replace("Route", "\\u0052oute"))
+    if solution.unit_distance_cost:
+        lines.append(f"Unit distance cost: {solution.unit_distance_cost}")
+    if len(dispatch.waived):
+        lines.append(_line("Given up:", numbers(dispatch.waived)))
     return ("\n".join(lines) + "\n").encode()
 
 
@@ -50,7 +66,7 @@ def is_sol(text: str) -> bool:
     return _ROUTE.search(text) is not None
 
 
-def sol_to_plan(text: str, instance: Instance) -> Plan:
+def sol_to_plan(text: str, instance: Instance, finders: Finders) -> Plan:
     """Return the routes of a ``.sol`` file. Its cost is not used."""
     routes, settings = [], {}
     for number, line in enumerate(lines_of(text), 1):
@@ -72,7 +88,25 @@ def sol_to_plan(text: str, instance: Instance) -> Plan:
     numbered = _numbered_stops(instance, by_stop, routes[0])
     depot = None if by_stop or instance._stops.root in numbered else instance._stops.root
     stops = [_stops(entry, numbered, depot) for entry in routes]
-    return Plan([Route(*parts) for parts in zip(starts, stops, available, strict=True)], closed)
+    limits = _limits(settings.get("limits"), len(routes), finders)
+    cost, given_up = settings.get("unit distance cost"), settings.get("given up")
+    return Plan(
+        [Route(*parts) for parts in zip(starts, stops, available, limits, strict=True)],
+        closed,
+        "limits" in settings,
+        0 if cost is None else cost.number(),
+        [] if given_up is None else _stops(given_up, numbered, None),
+    )
+
+
+def _limits(entry: Entry | None, count: int, finders: Finders) -> list[dict[str, Any]]:
+    if entry is None:
+        return [{}] * count
+    place = f"line {entry.line}"
+    fleet = json_in(entry.text, place)
+    if not isinstance(fleet, list) or [type(vehicle) for vehicle in fleet] != [dict] * count:
+        raise entry.error(f'must be a list like [{{"capacity": 9}}], for {count} routes')
+    return [limits_of_json(vehicle, finders.nodes, place) for vehicle in fleet]
 
 
 def _choice(entry: Entry | None, default: str, other: str) -> bool:

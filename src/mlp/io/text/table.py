@@ -79,6 +79,12 @@ class Table:
     def __len__(self) -> int:
         return len(self.columns[0])
 
+    def subset(self, rows: Sequence[int]) -> "Table":
+        """Return these rows of a file's table."""
+        assert self.lines is not None
+        columns = [[cells[row] for row in rows] for cells in self.columns]
+        return Table(self.header, columns, [self.lines[row] for row in rows], self.notation)
+
     def place(self, row: int) -> str:
         """Name a row for a message."""
         return f"row {row} (counting from 0)" if self.lines is None else f"line {self.lines[row]}"

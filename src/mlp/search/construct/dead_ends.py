@@ -38,7 +38,9 @@ def arrange_by_component(problem: Problem, routes: Routes) -> Routes:
     wanted += np.where(np.isin(wanted + owner, key), owner, 0)
     passage = by_key[np.minimum(np.searchsorted(key[by_key], wanted), len(key) - 1)]
     if (missed := key[passage] // len(paths) != component[sites]).any():
-        raise InfeasibleError(np.sort(sites[missed]), "cannot be served with a way back")
+        raise InfeasibleError(
+            np.sort(sites[missed]), "cannot be served with a way back", proved=True
+        )
     order = np.argsort(passage, kind="stable")
     return split_by_vehicle(sites[order], passer[passage[order]], len(paths))
 
@@ -89,6 +91,7 @@ def _chain_cover(problem: Problem, component: Ints, tails: Ints, heads: Ints) ->
         raise InfeasibleError(
             problem.stops[np.isin(component[problem.stops], rivals)],
             f"cannot all be served by {fleet}: they lie in dead ends with no way to each other",
+            proved=True,
         )
     onward: dict[int, list[int]] = {}
     flow = result.flow.tocoo()

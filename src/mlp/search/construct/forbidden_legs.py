@@ -69,7 +69,7 @@ def _check_predecessors(problem: Problem, allowed: Bools) -> None:
     while (more := entrances[matched][:, rivals].any(axis=1) & ~rivals).any():
         rivals |= more
     complaint = "cannot all be served without a forbidden leg: too few legs lead to them"
-    raise InfeasibleError(problem.stops[rivals], complaint)
+    raise InfeasibleError(problem.stops[rivals], complaint, proved=True)
 
 
 def _backtrack(problem: Problem, allowed: Bools) -> Routes | None:
@@ -109,7 +109,9 @@ def _backtrack(problem: Problem, allowed: Bools) -> Routes | None:
         return None
     left_out = as_ints(list(_bits(deepest))) if deepest else problem.stops
     others = " together with the other stops" if len(left_out) < count else ""
-    raise InfeasibleError(left_out, f"cannot be served{others} without a forbidden leg")
+    raise InfeasibleError(
+        left_out, f"cannot be served{others} without a forbidden leg", proved=True
+    )
 
 
 def _bits(mask: int) -> Iterator[int]:

@@ -77,14 +77,12 @@ def printable(label: object, most: int = 200) -> str:
 
 def headline(solution: "Solution") -> str:
     """Return a solution's figures as one line."""
+    value = f"{solution._value_name.capitalize()} {rounded(solution.objective)}"
     if solution.optimal:
-        return f"Latency {rounded(solution.latency)} (optimal)"
+        return f"{value} (optimal)"
     if not solution.lower_bound:
-        return f"Latency {rounded(solution.latency)}"
-    return (
-        f"Latency {rounded(solution.latency)}, lower bound {rounded(solution.lower_bound)}"
-        f" (gap {solution.gap:.1%})"
-    )
+        return value
+    return f"{value}, lower bound {rounded(solution.lower_bound)} (gap {solution.gap:.1%})"
 
 
 def rounded(value: float) -> str:

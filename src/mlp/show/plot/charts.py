@@ -88,7 +88,7 @@ def plot_service(solution: Solution, ax: "Axes | None" = None) -> "Axes":
         name = "latency ÷ weight" if solution.closed else words["mean"]
         mean, least = solution.latency / total, solution.lower_bound / total
         entries.append((ax.axvline(mean, color=BLUE, lw=1), f"{name}: {rounded(mean)}"))
-        if least:
+        if least and solution._value_name == "latency":  # Else the bound is about more than waits.
             line = ax.axvline(least, color=ORANGE, ls="--")
             entries.append((line, f"its lower bound: {rounded(least)}"))
         end = max(end, 1.03 * mean)
@@ -145,27 +145,28 @@ def plot_envelope(envelope: "Envelope", a: float | None = None, ax: "Axes | None
 
 
 def plot_comparison(comparison: "Comparison", ax: "Axes | None" = None) -> "Axes":
-    """Draw a bar for each method: its lower bound, and from there its gap up to its latency."""
+    """Draw a bar for each method: its lower bound, and from there its gap up to its objective."""
     ax = axes_or_new(ax)
     solutions, skipped = comparison.solutions, comparison.skipped
-    latency = np.array([solution.latency for solution in solutions.values()], float)
+    objective = np.array([solution.objective for solution in solutions.values()], float)
     bound = np.array([solution.lower_bound for solution in solutions.values()], float)
     rows = np.arange(len(solutions))
-    gaps = ax.barh(rows, latency - bound, 0.6, bound, color=ORANGE)
+    gaps = ax.barh(rows, objective - bound, 0.6, bound, color=ORANGE)
     bounds = ax.barh(rows, bound, 0.6, color=PALE)
     for row, solution in enumerate(solutions.values()):
-        note = f"{rounded(solution.latency)}\n{solution.runtime:.2f} s"
-        ax.annotate(note, (latency[row], row), (5, 0), textcoords="offset points", va="center")
+        note = f"{rounded(solution.objective)}\n{solution.runtime:.2f} s"
+        ax.annotate(note, (objective[row], row), (5, 0), textcoords="offset points", va="center")
     for row in range(len(solutions), len(solutions) + len(skipped)):
         ax.annotate("skipped", (0, row), (5, 0), textcoords="offset points", va="center", c=GREY)
     names = [printable(name, 40) for name in (*solutions, *skipped)]
     ax.set_yticks(range(len(names)), names, **LITERAL)
-    ax.set(xlim=(0, 1.2 * latency.max(initial=0) or 1), ylim=(max(len(names), 1) - 0.5, -0.5))
-    style_chart(ax, "Latency and lower bound by method", "", "")
+    ax.set(xlim=(0, 1.2 * objective.max(initial=0) or 1), ylim=(max(len(names), 1) - 0.5, -0.5))
+    style_chart(ax, f"{comparison._value_name.capitalize()} and lower bound by method", "", "")
     ax.grid(False, axis="y")
     if solutions:
         best = ax.axvline(bound.max(), color=INK, ls="--", lw=1)
-        entries = [(bounds[0], "lower bound"), (gaps[0], "gap to latency"), (best, "best bound")]
+        gap_name = f"gap to {comparison._value_name}"
+        entries = [(bounds[0], "lower bound"), (gaps[0], gap_name), (best, "best bound")]
         add_legend(ax, entries, loc="upper center", bbox_to_anchor=(0.5, -0.06), ncols=3)
     return ax
 

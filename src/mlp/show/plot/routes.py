@@ -37,11 +37,14 @@ def plot_routes(solution: Solution, ax: "Axes | None" = None) -> "Axes":
     area, stops = dispatch.area, dispatch.stops
     visited = [dispatch.route_nodes(vehicle, route) for vehicle, route in enumerate(routes)]
     walks = [area.network.walk(nodes) for nodes in visited]
-    drawing = Map(ax, area, np.concatenate(walks))
+    unassigned = stops.node[solution._schedule.unassigned - 1]
+    drawing = Map(ax, area, np.concatenate([*walks, unassigned]))
+    drawing.draw_left_out(unassigned, "unassigned")
     sites = np.concatenate(routes)
     if len(routes) == 1 and len(sites) > 1:
         stop_colours = _colours_by_time(drawing, solution._schedule.times[0])
         drawing.draw_walks(walks, [stop_colours[_next_stop(walks[0], stops.node[sites - 1])]])
+        drawing.draw_legend([])
     else:
         colours = distinct_colours(len(routes))
         stop_colours = np.repeat(colours, [len(route) for route in routes], axis=0)

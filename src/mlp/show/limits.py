@@ -1,0 +1,38 @@
+"""What a solution tells of its limits, in summaries and notebooks."""
+
+from typing import TYPE_CHECKING
+
+from mlp.core.features import DEMAND
+from mlp.show.text import figure, label_text, route_text
+
+if TYPE_CHECKING:
+    from mlp.solution import Solution
+
+
+def limit_facts(solution: "Solution") -> list[tuple[str, str]]:
+    """Return the parts of the objective, and the stops left out; nothing for a plain input."""
+    if solution._dispatch.is_plain:
+        return []
+    facts = [] if solution._value_name == "latency" else [("latency", figure(solution.latency))]
+    cost = solution.unit_distance_cost
+    facts.append(
+        ("distance", figure(solution.distance) + f" at {figure(cost)} a unit" * bool(cost))
+    )
+    if unassigned := solution.unassigned:
+        facts.append(("unassigned", route_text(unassigned, ", ")))
+    return facts
+
+
+def vehicle_remarks(solution: "Solution") -> list[str]:
+    """Return for each vehicle its name, its load and its arrival at its end, if it has them."""
+    dispatch, schedule, remarks = solution._dispatch, solution._schedule, []
+    for number, (vehicle, sites) in enumerate(zip(dispatch.fleet, solution._sites, strict=True)):
+        parts = [] if vehicle.name is None else [label_text(vehicle.name)]
+        if len(sites) and DEMAND in dispatch.stops.values:
+            most = "" if vehicle.capacity is None else f" of {figure(vehicle.capacity)}"
+            parts.append(f"load {figure(schedule.loads[number])}{most}")
+        if len(sites) and vehicle.end is not None:
+            arrival = figure(schedule.arrivals[number][-1].item())
+            parts.append(f"ends at {label_text(vehicle.end)} at time {arrival}")
+        remarks.append(", ".join(parts))
+    return remarks
