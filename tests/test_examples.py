@@ -73,6 +73,16 @@ def vans_reach_every_address_and_keep_to_one_way_streets(text):
     assert set(eastwards) == {True}
 
 
+@checks("field_service")
+def two_vans_keep_their_limits_or_say_what_cannot_be_done(text):
+    assert numbers("objective +{}", text) == pytest.approx(numbers("lower bound +{}", text))
+    assert max(numbers("load {} of 12", text)) <= 12
+    assert max(numbers("ends at depot at time {}", text)) <= 300
+    assert re.search(r"unassigned +Kiosk\n", text)
+    assert "Proved impossible: True" in text
+    assert "Kiosk,,unassigned" in Path("calls.csv").read_text(encoding="utf-8")
+
+
 @checks("meshed_network")
 def small_treewidth_gives_the_better_ratio(text):
     assert_bounds_hold(text)

@@ -41,6 +41,10 @@ FILES = {
     "NODE_COORD_SECTION\n1 10.30 20\n2 10 21\n3 11 20\n4 13 22\n"
     "NODE_SCORE_SECTION\n1 74\n2 5\n3 8\n4 9\nDEPOT_SECTION\n1\n-1\nEOF\n",
 }
+CALLS = (
+    "id,x,y,demand,ready,due,skills,penalty\nyard,0,0,,1,60,,\nmill,3,4,4,7,,,\n"
+    "barn,6,8,5,,20,gas,\nford,6,0,3,,,,\nfarm,40,0,1,,,,30\n"
+)
 POINTS = [(0, 0), (3, 4), (6, 1), (-2, 5), (1, -7)]
 MESH = [0, 1, 2, 3, 1, 4, 2], [1, 2, 3, 0, 4, 5, 5], [2, 3, 7, 11, 5, 13, 17]
 TREE = list("rraab"), list("abcde"), [2, 3, 5, 7, 11]
@@ -164,6 +168,27 @@ def engines():
     }
 
 
+def with_limits(folder, made):
+    (folder / "calls.csv").write_text(CALLS, "utf-8")
+    calls = mlp.read(folder / "calls.csv", constraints=True)
+    vans = [
+        mlp.Vehicle(capacity=9, end="ford", tw_late=40, skills=["gas", 7], name="North"),
+        mlp.Vehicle("ford", available=2, capacity=3.5),
+    ]
+    tight = made["tree"].replace(demand=2, tw_late={"e": 3}, skills={"c": "gas"})
+    van = [mlp.Vehicle(capacity=4, skills=["gas"])]
+    return {
+        "instance-limits": calls,
+        "instance-skills": made["mapped"].replace(skills={"gas"}, penalty={"Oak": 2}),
+        "solution-limits": mlp.solve(calls, vehicles=vans, unit_distance_cost=0.5),
+        "solution-ends": mlp.solve(calls.replace(skills=()), vehicles=2, closed=True),
+        "solution-partial": mlp.solve(tight, vehicles=van, infeasible="drop"),
+        "vehicle-limits": vans[0],
+        "progress-objective": mlp.Progress(3, 4, 0.25, objective=5),
+        "infeasible-error": raised(mlp.solve, tight, vehicles=van),
+    }
+
+
 def cases(folder):
     """Each case is pickled alone. An envelope goes with the instance that it serves."""
     made = instances(folder)
@@ -177,6 +202,8 @@ def cases(folder):
     if hasattr(mlp.orienteering, "RewardProgress"):  # Release 0.1.0 lacks these.
         found["reward-progress"] = mlp.orienteering.RewardProgress(3, 4.5, 0.25)
         found["cost-progress"] = mlp.orienteering.CostProgress(5, 4, 0.25)
+    if hasattr(mlp, "InfeasibleError"):
+        found |= with_limits(folder, made)
     return found | other_results(made) | engines()
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from _minlatency.arrays import Ints
 from mlp.core import pricing, tasks
 from mlp.core.driver import Clock
-from mlp.core.features import LIMITS
+from mlp.core.features import CAPACITY, LIMITS, SHIFT_END, SKILLS, TW_LATE
 from mlp.core.problem import Routes
 from mlp.errors import InputError, listing
 from mlp.methods.run import Run
@@ -18,6 +18,8 @@ from mlp.solution import Solution, priced
 APPROXIMATIONS = ("archer-blasiak", "post-swamy")
 
 _PATIENCE = 0.5  # If stops may be dropped, this share of a time limit goes to serving them all.
+_MOST_IN_NOTES, _MOST_IN_MESSAGE = 20, 3  # Stops whose obstacle is spelt out.
+_CONSTRAINTS = {CAPACITY: "capacity", TW_LATE: "tw_late", SHIFT_END: "shift", SKILLS: "skills"}
 _DROP_ADVICE = '; infeasible="drop" (--infeasible drop) serves as much as it can'
 
 
@@ -71,27 +73,31 @@ class Method:
 
     def solve(self, run: Run, initial: Routes | None = None, *, drop: bool = False) -> Solution:
         """Return a solution. Only with `drop` may it leave out a stop that must be served."""
-        dispatch = run.dispatch
-        if (error := dispatch.cut_off() or dispatch.unskilled()) is not None:
-            if drop:  # No plan serves any of these stops, so there is nothing to choose.
-                notes = [dispatch.explain(error.sites, error.complaint)]
-                return self._without(error.sites, run, initial, notes)
-            raise self._proof(run, error, initial)
         if drop and run.timed:
             run.patience = run.clock.elapsed + _PATIENCE * run.clock.remaining
-        try:
-            with run.running():
-                self.steps(run, initial)
-            return run.solution(self.name)
-        except tasks.InfeasibleError as raised:
-            error = raised
+        error = run.dispatch.cut_off() or run.dispatch.unskilled()
+        if error is not None:
+            hopeless = error.sites
+        else:
+            try:
+                with run.running():
+                    self.steps(run, initial)
+                return run.solution(self.name)
+            except tasks.InfeasibleError as raised:
+                error, hopeless = raised, _hopeless(run)
+        if drop and len(hopeless):  # No plan serves any of these, so there is nothing to choose.
+            return self._without(
+                hopeless, run, initial, [run.dispatch.explain(error.sites, error.complaint)]
+            )
         # Without limits, or with a proof that names its cause, there is no more to learn.
         has_cause = error.constraint and (error.proved or not run.problem.features & LIMITS)
         if has_cause and not drop:
-            raise self._proof(run, error, initial)
+            raise self._proof(run, error, hopeless if len(hopeless) else error.sites, initial)
         return self._serve_most(run, error, initial, drop)
 
-    def _proof(self, run: Run, error: tasks.InfeasibleError, initial: Routes | None) -> InputError:
+    def _proof(
+        self, run: Run, error: tasks.InfeasibleError, blamed: Ints, initial: Routes | None
+    ) -> InputError:
         """Return the public error at once. Its partial plan waits until it is asked for."""
         dispatch = run.dispatch
         keywords = {
@@ -106,7 +112,7 @@ class Method:
         return InfeasibleError(
             dispatch.message(error) + _DROP_ADVICE * (error.constraint != "reachability"),
             proved=error.proved,
-            stops=dispatch.stop_labels(error.sites),
+            stops=dispatch.stop_labels(blamed),
             constraint=error.constraint,
             partial=keywords,
         )
@@ -129,17 +135,23 @@ class Method:
         if not proved:
             verdict = "no feasible routes were found, though some may exist"
         reasons = [dispatch.explain(error.sites, error.complaint)] if error.constraint else []
+        reasons += _obstacles(run, routes, given_up[:_MOST_IN_NOTES])
         run.stop_reason = "interrupted" if derived.stop_reason == "interrupted" else None
         solution = self._without(given_up, run, routes, [verdict, *reasons], feasible=True)
         if drop or not len(given_up):
             return solution
         stops = dispatch.stop_labels(given_up)
         raise InfeasibleError(
-            "; ".join([f"{verdict}: the best plan leaves out {listing(stops)}", *reasons])
+            "; ".join(
+                [
+                    f"{verdict}: the best plan leaves out {listing(stops)}",
+                    *reasons[:_MOST_IN_MESSAGE],
+                ]
+            )
             + _DROP_ADVICE,
             proved=proved,
             stops=stops,
-            constraint=error.constraint,
+            constraint=error.constraint or _only_limit(run),
             partial=solution,
         )
 
@@ -176,3 +188,26 @@ class Method:
             bound_method=found.bound_method,
             notes=tuple(notes),
         )
+
+
+def _hopeless(run: Run) -> Ints:
+    """Return the stops that must be served, but that no vehicle could serve even alone."""
+    required = run.problem.stops[run.dispatch.required]
+    if not run.problem.features & LIMITS:
+        return required[:0]
+    from mlp.bounds.infeasibility import LoneVisits
+
+    return required[~LoneVisits(run.problem).possible[required]]
+
+
+def _obstacles(run: Run, routes: Routes, sites: Ints) -> list[str]:
+    """Say what keeps each of some stops off the routes."""
+    from mlp.bounds.left_out import why_left_out
+
+    complaints = why_left_out(run.problem, routes) if len(sites) else {}
+    return [run.dispatch.explain(np.array([site]), complaints[site]) for site in sites.tolist()]
+
+
+def _only_limit(run: Run) -> str | None:
+    present = [name for limit, name in _CONSTRAINTS.items() if limit in run.problem.features]
+    return present[0] if len(present) == 1 else None

@@ -87,7 +87,9 @@ def _find_route(relaxation: Relaxation, best: Best) -> Steps[bool]:
         if math.isfinite(best.objective):
             return True
         if complete:
-            raise InfeasibleError(best.problem.stops, "cannot all be served by one route")
+            raise InfeasibleError(
+                best.problem.stops, "cannot all be served by one route", proved=True
+            )
     return False
 
 
