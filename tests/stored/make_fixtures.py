@@ -177,7 +177,10 @@ def with_limits(folder, made):
     ]
     tight = made["tree"].replace(demand=2, tw_late={"e": 3}, skills={"c": "gas"})
     van = [mlp.Vehicle(capacity=4, skills=["gas"])]
+    damage = {"a": 4, ("b", "e"): 2.5, "d": 1}
+    storm = mlp.Instance.from_damage(made["tree"], damage, skills={"a": "gas"})
     return {
+        "solution-storm": mlp.solve(storm, vehicles=[mlp.Vehicle(skills=["gas"]), "e"]),
         "instance-limits": calls,
         "instance-skills": made["mapped"].replace(skills={"gas"}, penalty={"Oak": 2}),
         "solution-limits": mlp.solve(calls, vehicles=vans, unit_distance_cost=0.5),
@@ -244,6 +247,8 @@ def described(value):
                 told[name] = described(getattr(value, name))
     if isinstance(value, mlp.SweepError):
         del told["args"]
+    if "partial" in told:  # It may be solved anew, in another time.
+        told["partial"] = {name: told["partial"][name] for name in ("objective", "unassigned")}
     return told | {name: described(result) for name, result in called(value)}
 
 
