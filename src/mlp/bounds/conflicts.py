@@ -38,12 +38,15 @@ def too_many_rivals(
     if not (problem.features & {CAPACITY, TW_LATE, SHIFT_END} and has_small_table(problem)):
         return None
     test = _Rivalry(problem, crews, able)
-    heavy, late = test.among(required, problem.matrix[np.ix_(required, required)])
+    rivals = np.logical_or(*test.among(required, problem.matrix[required][:, required]))
     fleets, uses = np.unique(able[:, required], axis=1, return_counts=True)
-    for fleet in [fleets.any(axis=1), *fleets.T[np.argsort(-uses, kind="stable")[:_MAX_FLEETS]]]:
+    common = [fleets.any(axis=1), *fleets.T[np.argsort(-uses, kind="stable")[:_MAX_FLEETS]]]
+    for fleet in np.unique(common, axis=0):
         vehicles = np.sort(np.concatenate([crews[crew].vehicles for crew in np.flatnonzero(fleet)]))
         own = np.flatnonzero(~able[~fleet][:, required].any(axis=0))
-        clique = _clique((heavy | late)[np.ix_(own, own)], len(vehicles) + 1)
+        clique = _clique(
+            rivals if len(own) == len(rivals) else rivals[np.ix_(own, own)], len(vehicles) + 1
+        )
         if clique is not None and (limit := test.confirmed(required[own[clique]])):
             who = "vehicle" + "s" * (len(vehicles) > 1)
             who = (

@@ -15,11 +15,11 @@ from mlp.core.problem import NOWHERE, Problem
 from mlp.core.tasks import Steps
 
 MAX_TIMED_STOPS = 18
-TIMED_WORK_PER_PAIR = 6e-9  # For each set and each two stops, if fronts are of the usual size.
+TIMED_WORK_PER_PAIR = 16e-9  # For each set and each two stops, if fronts are of the usual size.
 
 _MAX_LABELS = 30_000_000
-_TRIALS_PER_SLICE = 1_500_000
-_TRIAL_WORK = 6e-9
+_TRIALS_PER_SLICE = 500_000
+_TRIAL_WORK = 20e-9
 
 
 class TooManyLabelsError(Exception):

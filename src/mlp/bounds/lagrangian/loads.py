@@ -31,8 +31,7 @@ from mlp.networks.base import is_whole
 _MAX_STATES = 2_500_000
 _MAX_UNITS = 256  # In the largest capacity.
 _MIN_UNITS = 16
-_NARROWING = 0.7  # Of the gap, each time that the graph is too large.
-_STATE_WORK = 4e-9
+_STATE_WORK = 7e-9
 _ARC_WORK = 0.3e-9
 _TRIAL_WORK = 4e-9
 
@@ -162,18 +161,17 @@ class _Store(NamedTuple):
     candidates: Ints  # Room for the successors of one vertex.
 
 
-def store_loaded_layers(loads: Loads, dual: Evaluation, ledger: Ledger) -> Steps[Graph]:
-    """Keep the arcs of paths below the cutoff, which is lowered if they are too many."""
+def store_loaded_layers(loads: Loads, dual: Evaluation, ledger: Ledger) -> Steps[Graph | None]:
+    """Keep the arcs of paths below the cutoff; return None if they are too many."""
     layers = LoadedLayers(ledger.relaxation, loads, ledger.relaxation.max_level)
     dual = yield from layers.evaluate(dual.multipliers)
+    ledger.record(dual)
     forward = yield from layers.forward(dual)
-    while (graph := (yield from _store(layers, forward, ledger.gap(dual)))) is None:
-        ledger.narrow(dual, _NARROWING)
-    return graph
+    return (yield from _store(layers, forward, ledger.gap(dual)))
 
 
 def _store(layers: LoadedLayers, forward: Labels, gap: float) -> Steps[Graph | None]:
-    """Copy the layers once for each home; return None if the graph is too large."""
+    """Copy the layers once for each home."""
     relaxation, shape = layers.relaxation, forward.best.shape
     graph, backward = blank_graph(ROOMY_NODES, ROOMY_ARCS), unset_labels(ROOMY_NODES)
     costs = relaxation.costs._replace(reduced=np.ascontiguousarray(relaxation.costs.reduced.T))

@@ -1,8 +1,8 @@
 """The Lagrangian bound as a task: its entry points, and the order of its steps.
 
-1. Find good multipliers on the full relaxation (`layers`, `ascent`), and again with the load in
-   the state if its paths are overloaded (`loads`).
-2. Store the arcs that routes better than the best known could use (`graph`).
+1. Find good multipliers on the full relaxation (`layers`, `ascent`).
+2. Store the arcs that routes better than the best known could use (`graph`), with the load in
+   the state if the cheapest paths were overloaded (`loads`).
 3. Refine that graph (`refinement`), and branch where that stalls (`branching`).
 """
 
@@ -24,7 +24,7 @@ from mlp.bounds.lagrangian.graph import Graph, store_layers
 from mlp.bounds.lagrangian.grid import choose_steps
 from mlp.bounds.lagrangian.layers import Layers, layer_work
 from mlp.bounds.lagrangian.ledger import Ledger
-from mlp.bounds.lagrangian.loads import LoadedLayers, binding_loads, store_loaded_layers
+from mlp.bounds.lagrangian.loads import LoadedLayers, Loads, binding_loads, store_loaded_layers
 from mlp.bounds.lagrangian.memory import Memory
 from mlp.bounds.lagrangian.refinement import Branch
 from mlp.bounds.lagrangian.relaxation import Evaluation, Path, Relaxation
@@ -40,7 +40,7 @@ _TOLERANCE = 0.1  # The share of the gap that two blocks must gain for the ascen
 _HEADROOM = 1.5  # Routes are expected to be at most this much heavier than the best known.
 _LOW_BLOCK = 30
 _WARM_STEP = 0.3  # An ascent from good multipliers begins with this share of the usual step.
-_WORTH_LOADS = 0.1  # The graph tells loads apart if that closed this share of the gap.
+_NARROWING = 0.7  # Of the gap, each time that the graph of loads is too large.
 
 
 def lagrangian_fits(problem: Problem) -> bool:
@@ -87,21 +87,16 @@ def _raise_bound(problem: Problem, best: Best, prove: bool) -> Task:
         relaxation.regrid(step)
         dual, paths = yield from _maximise_on_layers(ledger, layers_up_to, multipliers)
         multipliers = dual.multipliers
-    store: Callable[[Evaluation, Ledger], Steps[Graph]] = _store_without_loads
-    if not ledger.finished and (loads := binding_loads(relaxation, paths)) is not None:
-        loaded_up_to = partial(LoadedLayers, relaxation, loads)
-        found = yield from _maximise_on_layers(ledger, loaded_up_to, multipliers, _WARM_STEP)
-        if found[0].value - dual.value >= _WORTH_LOADS * ledger.gap(dual):
-            (dual, paths), store = found, partial(store_loaded_layers, loads)
-    # With several homes the graph is tighter than the layers, so the ascent must go on.
-    settled = paths if relaxation.home_count == 1 else None
+    loads = None if ledger.finished else binding_loads(relaxation, paths)
+    # With loads or several homes the graph is tighter than the layers, so the ascent must go on.
+    settled = paths if loads is None and relaxation.home_count == 1 else None
     for proving in [True] if prove else [False, True]:
         if not ledger.finished:
-            own, memory = replace(ledger), Memory(relaxation.vertex_count)
-            # Only the list holds the graph, so the search can free it when it has a better one.
-            branches = [
-                Branch(own.proved, (yield from store(dual, own)), dual, memory, paths=settled)
-            ]
+            own = replace(ledger)
+            graph, dual = yield from _store(own, dual, loads)
+            memory = Memory(relaxation.vertex_count)
+            branches = [Branch(own.proved, graph, dual, memory, paths=settled)]
+            del graph  # The search frees each graph when it has a better one.
             yield from search_branches(own, branches, prove=proving)
 
 
@@ -149,5 +144,20 @@ def _maximise_on_low_layers(
             return dual if values[-1] - dual.value <= enough else None
 
 
-def _store_without_loads(dual: Evaluation, ledger: Ledger) -> Steps[Graph]:
-    return store_layers(Layers(ledger.relaxation, ledger.relaxation.max_level), dual, ledger)
+def _store(
+    ledger: Ledger, dual: Evaluation, loads: Loads | None
+) -> Steps[tuple[Graph, Evaluation]]:
+    """Store the graph, and return the multipliers that it was cut down by."""
+    relaxation = ledger.relaxation
+    if loads is None:
+        layers = Layers(relaxation, relaxation.max_level)
+        return (yield from store_layers(layers, dual, ledger)), dual
+    # An ascent is far quicker on the graph, so the layers get one only if the graph is too large.
+    graph = yield from store_loaded_layers(loads, dual, ledger)
+    if graph is None:
+        loaded_up_to = partial(LoadedLayers, relaxation, loads)
+        dual, _ = yield from _maximise_on_layers(ledger, loaded_up_to, dual.multipliers, _WARM_STEP)
+    while graph is None:
+        if (graph := (yield from store_loaded_layers(loads, dual, ledger))) is None:
+            ledger.narrow(dual, _NARROWING)
+    return graph, dual

@@ -18,10 +18,10 @@ from mlp.core.tasks import Steps
 from mlp.networks.heap import Heap, heap_drop_least, heap_push
 
 _MADE, _OPEN, _CHEAPEST = 0, 1, 2  # What the entries of `Labels.tally` hold.
-_TRIALS_PER_SLICE = 1_500_000
+_TRIALS_PER_SLICE = 800_000
 _TRIALS_PER_LABEL = 25  # Making a label and taking it from the heap take as long as this many.
-_TRIAL_WORK = 5e-9
-_CALL_WORK = 20e-6
+_TRIAL_WORK = 12e-9
+_CALL_WORK = 200e-6
 
 
 class Vehicle(NamedTuple):

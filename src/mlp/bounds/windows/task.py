@@ -6,21 +6,25 @@ from functools import partial
 
 import numpy as np
 
+from _minlatency.arrays import Floats
 from mlp.bounds.lagrangian.ascent import Ascent
 from mlp.bounds.lagrangian.finish import finish_in_stages
 from mlp.bounds.lagrangian.ledger import Ledger
-from mlp.bounds.lagrangian.relaxation import Relaxation
+from mlp.bounds.lagrangian.relaxation import Evaluation, Relaxation
 from mlp.bounds.limits import service_times
 from mlp.bounds.windows.paths import TimedPaths, TooManyLabelsError
 from mlp.core import pricing
 from mlp.core.problem import Problem
-from mlp.core.tasks import Best, Task, in_slices
+from mlp.core.tasks import Best, Steps, Task, in_slices
 
 _MAX_SITES = 400
 _MAX_KINDS = 64
 _TOLERANCE = 0.05  # The share of the gap that two blocks must gain for the ascent to go on.
 _STALLED = 0.05  # A round pays if it closes this share of the gap.
-_FIRST_STEP_SIZE = 0.05  # As a share of the gap.
+_MAX_STALLS = 3
+_MAX_OVERFLOWS = 3
+_FIRST_STEP_SIZE = 0.05  # As a share of the gap, like the next.
+_LATER_STEP_SIZE = 0.005
 _FIRST_WORK = 20e-6  # For each kind of vehicle and pair of stops.
 
 
@@ -34,8 +38,7 @@ def timed_paths_work(problem: Problem) -> float:
 
 def timed_paths_task(problem: Problem, best: Best) -> Task:
     """Raise `best`'s bound until it proves the routes, which it must hold, or memory is short."""
-    with contextlib.suppress(TooManyLabelsError):
-        yield from in_slices(_raise_bound(problem, best))
+    return in_slices(_raise_bound(problem, best))
 
 
 def _raise_bound(problem: Problem, best: Best) -> Task:
@@ -51,15 +54,32 @@ def _raise_bound(problem: Problem, best: Best) -> Task:
     span = np.concatenate([soonest, *pricing.schedule(problem, best.routes).times]).max()
     paths = TimedPaths(relaxation, times, float(span))
     yield relaxation.setup_work
-    dual = yield from paths.evaluate(prizes)
-    ledger.record(dual)
-    while not ledger.finished:
-        earlier, ascent = (
-            dual.value,
-            Ascent(ledger, dual.multipliers, _FIRST_STEP_SIZE * ledger.gap(dual)),
-        )
-        dual = yield from ascent.maximise(paths.evaluate, _TOLERANCE)
-        stalled = dual.value - earlier <= _STALLED * ledger.gap(dual)
-        if stalled or not paths.forbid_faults(ascent.recent_paths):
-            break
-    yield from finish_in_stages(ledger, partial(paths.enumerate_routes, dual), dual)
+    with contextlib.suppress(TooManyLabelsError):
+        ledger.record(dual := (yield from paths.evaluate(prizes)))
+        dual = yield from _ascend(ledger, paths, dual)
+        yield from finish_in_stages(ledger, partial(paths.enumerate_routes, dual), dual)
+
+
+def _ascend(ledger: Ledger, paths: TimedPaths, dual: Evaluation) -> Steps[Evaluation]:
+    """Ascend and forbid the paths' faults in turn, while that pays; return the best point."""
+
+    def evaluate(multipliers: Floats) -> Steps[Evaluation]:
+        nonlocal dual
+        found = yield from paths.evaluate(multipliers)
+        dual = found if found.value > dual.value else dual
+        return found
+
+    step_share, stalls, overflows = _FIRST_STEP_SIZE, 0, 0
+    while not ledger.finished and stalls < _MAX_STALLS:
+        earlier = dual.value
+        ascent = Ascent(ledger, dual.multipliers, step_share * ledger.gap(dual))
+        try:
+            yield from ascent.maximise(evaluate, _TOLERANCE)
+        except TooManyLabelsError:  # Prizes that overshoot make many paths pay.
+            if (overflows := overflows + 1) == _MAX_OVERFLOWS:
+                raise
+        learnt = paths.forbid_faults(ascent.recent_paths)
+        if dual.value - earlier <= _STALLED * ledger.gap(dual):
+            stalls += 1 if learnt else _MAX_STALLS
+        step_share = _LATER_STEP_SIZE
+    return dual

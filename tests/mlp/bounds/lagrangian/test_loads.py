@@ -33,7 +33,6 @@ def test_the_graph_of_loads_loses_no_optimum(case_and_plan, units):
 
     with (
         patch.object(Relaxation, "overloads", overloads),
-        patch.object(task, "_WORTH_LOADS", -1e9),
         patch.object(loads, "_MAX_UNITS", units),
     ):
         assert_proves(lagrangian_task, *case_and_plan)
@@ -51,18 +50,19 @@ def test_a_graph_that_is_too_large_lowers_the_aim(seed):
     dispatch = dispatch_of(case)
     best = Best(dispatch.problem())
     best.offer(dispatch.indexed(plan))
-    with patch.object(loads, "ROOMY_ARCS", 25), patch.object(task, "_WORTH_LOADS", -1e9):
+    with patch.object(loads, "ROOMY_ARCS", 25):
         sum(lagrangian_task(best.problem, best))
     assert best.lower_bound > 0
     assert at_most(best.lower_bound, brute_force.optimum(case))
 
 
-def test_loads_raise_the_bound_before_any_graph_is_stored():
+def test_the_layers_of_loads_raise_the_bound_if_no_graph_fits():
     # Three stops lie together far out, but each vehicle can carry only one of them.
     distance = [[0, 9, 9, 9, 1], [9, 0, 0, 0, 9], [9, 0, 0, 0, 9], [9, 0, 0, 0, 9], [1, 9, 9, 9, 0]]
     instance = mlp.Instance.from_matrix(distance, demand={1: 3, 2: 3, 3: 3, 4: 1})
     best = Best(Dispatch(instance, [mlp.Vehicle(capacity=4)] * 3).problem())
     best.offer([np.array([1, 4]), np.array([2]), np.array([3])])
-    with patch.object(task, "search_branches", lambda *_, **__: iter(())):
+    no_search = patch.object(task, "search_branches", lambda *_, **__: iter(()))
+    with no_search, patch.object(loads, "ROOMY_ARCS", 1):
         sum(lagrangian_task(best.problem, best))
     assert best.lower_bound == 9 + 9 + 1 + 10 > mlp.solve(instance, vehicles=3).latency
