@@ -1,6 +1,6 @@
 """Cheap proofs that no routes serve every stop that must be served.
 
-docs/algorithms/limits.md has the arguments. Optional stops count only as shortcuts.
+docs/algorithms/limit-proofs.md has the arguments. Optional stops count only as shortcuts.
 """
 
 import numpy as np

@@ -21,6 +21,7 @@ from mlp.methods.opening import (
     refuse_impossible,
     solve_if_instant,
 )
+from mlp.methods.refuting import refuting
 from mlp.methods.run import Run
 from mlp.methods.searching import another_search, search_lanes
 from mlp.methods.selection import Job, Role
@@ -69,6 +70,7 @@ def _ratios_of_theorems(problem: Problem) -> list[float]:
 
 
 def _certifying(run: Run, approximated: threading.Event, best: Best) -> Task:
+    yield from refuting(run, best)
     yield from limited(awaiting_routes(run, best), _ROUTES_FIRST_SHARE * run.clock.remaining)
     yield from _approximating(run, best)
     approximated.set()

@@ -16,6 +16,7 @@ from mlp.methods.opening import (
     refuse_impossible,
     solve_if_instant,
 )
+from mlp.methods.refuting import refuting
 from mlp.methods.run import Run
 from mlp.methods.searching import search_lanes
 from mlp.methods.selection import Job
@@ -60,4 +61,5 @@ def _proof(run: Run, best: Best) -> Task:
     program = quickest_program(run)
     if program.work < run.clock.remaining:
         yield from program.task(best)
+    yield from refuting(run, best)
     yield from tight_bounds(Job(run, prove=True), best)

@@ -146,7 +146,10 @@ def test_an_algorithm_declines_or_agrees_with_brute_force(algorithm, feature):
 
         optimum = brute_force.optimum(case)
         assert at_most(best.lower_bound, optimum)
-        assert best.routes is not None or best.lower_bound > 0 or optimum == 0
+        may_be_free = optimum == 0 or (
+            feature is features.TW_EARLY and feature in algorithm.relaxes
+        )
+        assert best.routes is not None or best.lower_bound > 0 or may_be_free
         if best.routes is not None:
             objective = brute_force.objective(case, run.dispatch.labelled(best.routes))
             assert best.objective == pytest.approx(objective, rel=1e-12)

@@ -56,11 +56,14 @@ def follow_links(vertex: Ints32, link: Ints32, entry: int) -> Ints:
 
 
 def finish_in_stages(
-    ledger: Ledger, enumerate_within: Callable[[float], Steps[Enumeration | None]], dual: Evaluation
+    ledger: Ledger,
+    enumerate_within: Callable[[float], Steps[Enumeration | None]],
+    dual: Evaluation,
+    first_stage: float = _FIRST_STAGE,
 ) -> Steps[None]:
     """Close as much of the gap as memory allows, given a way to list routes by reduced cost."""
     passed, failed, failures = 0.0, math.inf, 0  # Gaps that were listed, and too large.
-    gap = _FIRST_STAGE * ledger.gap(dual)
+    gap = first_stage * ledger.gap(dual)
     while not ledger.finished and failures < _MAX_FAILURES and passed < _CLOSE * failed:
         last = _GROWTH * gap >= ledger.gap(dual) and not failures
         stage = ledger if last else ledger.limited(dual, gap)

@@ -21,10 +21,13 @@ _MAX_SITES = 400
 _MAX_KINDS = 64
 _TOLERANCE = 0.05  # The share of the gap that two blocks must gain for the ascent to go on.
 _STALLED = 0.05  # A round pays if it closes this share of the gap.
+_SHRUNK = 0.7  # All is tried again if the gap has shrunk to this share, as with better routes.
+_FIRST_STAGE = 0.03  # Of the gap. Where vehicles wait, very many routes are nearly the cheapest.
 _MAX_STALLS = 3
 _MAX_OVERFLOWS = 3
 _FIRST_STEP_SIZE = 0.05  # As a share of the gap, like the next.
 _LATER_STEP_SIZE = 0.005
+_ABOVE = 1 + 1e-6  # Keeps the cutoff of float input above the ceiling.
 _FIRST_WORK = 20e-6  # For each kind of vehicle and pair of stops.
 
 
@@ -37,12 +40,23 @@ def timed_paths_work(problem: Problem) -> float:
 
 
 def timed_paths_task(problem: Problem, best: Best) -> Task:
-    """Raise `best`'s bound until it proves the routes, which it must hold, or memory is short."""
+    """Raise `best`'s bound until it proves its objective, which is finite, or memory is short."""
     return in_slices(_raise_bound(problem, best))
 
 
+def refuting_task(problem: Problem, best: Best) -> Task:
+    """While `best` has no routes, try to raise its bound above what any could cost."""
+    own = Best(problem, objective=2 + math.floor(_ABOVE * pricing.most_objective(problem)))
+    for work in timed_paths_task(problem, own):
+        best.certify(own.lower_bound, own.bound_name)
+        if own.routes is not None:
+            best.offer(own.routes)
+        yield work
+        if best.routes is not None:
+            return
+
+
 def _raise_bound(problem: Problem, best: Best) -> Task:
-    assert best.routes is not None
     if best.solved:
         return
     relaxation = Relaxation(problem, np.ones(problem.stop_count, np.int64), by_level=False)
@@ -51,13 +65,18 @@ def _raise_bound(problem: Problem, best: Best) -> Task:
     soonest = np.where(times.earliest <= times.latest, times.earliest + problem.service, 0.0)
     soonest[np.isinf(soonest)] = 0.0
     prizes = np.minimum(problem.weight * soonest, problem.penalty)[problem.stops]
-    span = np.concatenate([soonest, *pricing.schedule(problem, best.routes).times]).max()
+    ends = [] if best.routes is None else pricing.schedule(problem, best.routes).times
+    span = np.concatenate([soonest, *ends]).max()
     paths = TimedPaths(relaxation, times, float(span))
     yield relaxation.setup_work
     with contextlib.suppress(TooManyLabelsError):
         ledger.record(dual := (yield from paths.evaluate(prizes)))
-        dual = yield from _ascend(ledger, paths, dual)
-        yield from finish_in_stages(ledger, partial(paths.enumerate_routes, dual), dual)
+        gap = math.inf
+        while not ledger.finished and ledger.gap(dual) < _SHRUNK * gap:
+            dual = yield from _ascend(ledger, paths, dual)
+            gap = ledger.gap(dual)
+            listing = partial(paths.enumerate_routes, dual)
+            yield from finish_in_stages(ledger, listing, dual, _FIRST_STAGE)
 
 
 def _ascend(ledger: Ledger, paths: TimedPaths, dual: Evaluation) -> Steps[Evaluation]:

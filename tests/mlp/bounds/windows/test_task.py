@@ -1,13 +1,19 @@
+import math
 from unittest.mock import patch
 
+import numpy as np
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
+import mlp
+from mlp.bounds.infeasibility import prove_infeasible
 from mlp.bounds.windows import paths
-from mlp.bounds.windows.task import timed_paths_task
+from mlp.bounds.windows.task import refuting_task, timed_paths_task
+from mlp.core import pricing
 from mlp.core.features import TIME_LIMITS
 from mlp.core.tasks import Best
+from mlp.model.dispatch import Dispatch
 from tests import brute_force
 from tests.cases import FLOATS, LIMITS, at_most, cases, dispatch_of
 from tests.mlp.bounds.limited import assert_proves, limited_case, limited_cases
@@ -35,6 +41,32 @@ def test_ties_zeros_and_wild_floats_give_no_false_bound(case):
     sum(timed_paths_task(best.problem, best))
     assert at_most(best.lower_bound, brute_force.optimum(case))
     assert best.lower_bound >= 0.99 * best.objective
+
+
+@given(TIMED, st.sampled_from([0.7, 0.9, 1]))
+def test_without_routes_it_finds_some_or_proves_that_there_are_none(case_and_plan, share):
+    case = case_and_plan[0]
+    for vehicle, time in case.shift_end.items():
+        case.shift_end[vehicle] = max(share * time, case.fleet[vehicle][1])
+    for stop, time in case.tw_late.items():
+        case.tw_late[stop] = max(share * time, case.tw_early.get(stop, 0))
+    best, optimum = Best(dispatch_of(case).problem()), brute_force.optimum(case)
+    sum(refuting_task(best.problem, best))
+    assert at_most(best.lower_bound, optimum)
+    assert (best.routes is None) == (optimum == math.inf)
+    assert best.routes is not None or best.lower_bound > pricing.most_objective(best.problem)
+
+
+def test_solve_proves_what_the_quick_arguments_miss():
+    # A vehicle has time for two of the five urgent stops, though a leg from another looks short.
+    distance = np.full((26, 26), 2)
+    distance[6, :] = 1
+    deadlines = {stop: 4 if stop < 6 else 60 for stop in range(1, 26)}
+    opens = {stop: 10 * (stop > 5) for stop in deadlines}
+    instance = mlp.Instance.from_matrix(distance, tw_early=opens, tw_late=deadlines)
+    assert prove_infeasible(Dispatch(instance, 2).problem()) is None
+    with pytest.raises(mlp.InputError, match="cannot all be served within the limits"):
+        mlp.solve(instance, vehicles=2, threads=1)
 
 
 @pytest.mark.parametrize("limit", [("_PATH_LABELS", 12), ("_LISTING_BYTES", 2000)])
