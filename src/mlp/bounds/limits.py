@@ -25,6 +25,10 @@ _MAX_WORK = 0.3  # Of telling the vehicles apart; past it, several are taken as 
 _WORK_PER_ARC, _WORK_PER_ROW, _WORK_PER_PAIR, _WORK_PER_SITE = 1e-7, 2e-5, 1e-8, 3e-8
 
 
+class TooManyLabelsError(Exception):
+    """The partial routes that keep the limits do not fit in memory, so nothing is proved."""
+
+
 def loosened(problem: Problem, limits: Floats) -> Floats:
     """Return limits that no feasible routes pass, however their sums are rounded."""
     return as_floats(limits) * (1 + pricing.tolerance(problem) + _error(problem))

@@ -15,7 +15,7 @@ import numpy as np
 
 from _minlatency.arrays import Bools, Floats, Ints, as_floats
 from _minlatency.jit import borrowing_kernel
-from mlp.bounds.limits import most_loads
+from mlp.bounds.limits import TooManyLabelsError, most_loads
 from mlp.core.features import DISTANCE_COST, LIMITS, PENALTY, TIME_LIMITS
 from mlp.core.margins import safe_bound
 from mlp.core.problem import NOWHERE, Problem
@@ -25,7 +25,6 @@ from mlp.exact.timed_routes import (
     MAX_TIMED_STOPS,
     TIMED_WORK_PER_PAIR,
     TimedRoutes,
-    TooManyLabelsError,
 )
 
 MAX_STOPS = 20

@@ -10,7 +10,7 @@ import numpy as np
 
 from _minlatency.arrays import Bools, Floats, Ints, Ints32, as_floats
 from _minlatency.jit import borrowing_kernel
-from mlp.bounds.limits import loosened
+from mlp.bounds.limits import TooManyLabelsError, loosened
 from mlp.core.problem import NOWHERE, Problem
 from mlp.core.tasks import Steps
 
@@ -20,10 +20,6 @@ TIMED_WORK_PER_PAIR = 16e-9  # For each set and each two stops, if fronts are of
 _MAX_LABELS = 30_000_000
 _TRIALS_PER_SLICE = 500_000
 _TRIAL_WORK = 20e-9
-
-
-class TooManyLabelsError(Exception):
-    """The fronts do not fit in memory."""
 
 
 class _Trip(NamedTuple):

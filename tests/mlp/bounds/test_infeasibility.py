@@ -1,4 +1,5 @@
 import math
+import random
 from unittest.mock import patch
 
 import numpy as np
@@ -14,7 +15,7 @@ from mlp.bounds.left_out import why_left_out
 from mlp.model.dispatch import Dispatch
 from tests import brute_force
 from tests.cases import FLOATS, LIMITS, cases, dispatch_of
-from tests.mlp.bounds.limited import limited_cases
+from tests.mlp.bounds.limited import limited_case, limited_cases
 
 
 def star(stops, length=1, **values):
@@ -50,6 +51,27 @@ def test_a_proof_is_never_false(case, work, fewer_vehicles):
         others = set(case.weight) - set(dispatch.stop_labels(error.sites))
         case.penalty = dict.fromkeys(others, 0)
         assert brute_force.optimum(case) == math.inf
+
+
+def squeezed_case(seed):
+    """Each stop could be served alone, but the limits were made for one more vehicle."""
+    rng = random.Random(seed)
+    names = [name for name in LIMITS if rng.random() < (0.15 if name == "penalty" else 0.5)]
+    case, _ = limited_case(seed, rng.randint(3, 5), rng.randint(2, 3), names)
+    case.fleet, case.ends = case.fleet[:-1], case.ends and case.ends[:-1]
+    case.vehicle_skills[0] = set("abc")
+    return case
+
+
+def test_every_argument_is_reached_and_none_is_false():
+    messages = ""
+    for case in map(squeezed_case, range(300)):
+        dispatch = dispatch_of(case)
+        if (error := prove_infeasible(dispatch.problem())) is not None:
+            messages += dispatch.message(error)
+            assert brute_force.optimum(case) == math.inf
+    for words in ("arrives before", "the demand is", "of travel and service", "in time by one"):
+        assert words in messages
 
 
 @given(limited_cases(LIMITS))

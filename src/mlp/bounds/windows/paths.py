@@ -8,7 +8,7 @@ from _minlatency.arrays import Bools, Floats, Ints, Ints32
 from mlp.bounds.lagrangian.finish import WORD, Enumeration
 from mlp.bounds.lagrangian.memory import frequent_cycles
 from mlp.bounds.lagrangian.relaxation import Evaluation, Path, Relaxation
-from mlp.bounds.limits import ServiceTimes, loosened
+from mlp.bounds.limits import ServiceTimes, TooManyLabelsError, loosened
 from mlp.bounds.windows.completion import Completion, stops_of
 from mlp.bounds.windows.labels import Labels, Search, Vehicle, blank_labels, find_routes
 from mlp.core.tasks import Steps
@@ -22,10 +22,6 @@ _LISTING_TICKS = 1024  # and in that for a list of routes.
 _KNOWN_PATHS = 256  # For each kind of vehicle. The best of them is the first threshold.
 _CYCLES_PER_STOP = 1.0  # Forbidden in one round.
 _SORT_WORK = 0.5e-6  # For each route listed.
-
-
-class TooManyLabelsError(Exception):
-    """The labels of one evaluation do not fit in memory, so it gives no bound."""
 
 
 class _KnownPaths:

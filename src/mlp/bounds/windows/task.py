@@ -11,8 +11,8 @@ from mlp.bounds.lagrangian.ascent import Ascent
 from mlp.bounds.lagrangian.finish import finish_in_stages
 from mlp.bounds.lagrangian.ledger import Ledger
 from mlp.bounds.lagrangian.relaxation import Evaluation, Relaxation
-from mlp.bounds.limits import service_times
-from mlp.bounds.windows.paths import TimedPaths, TooManyLabelsError
+from mlp.bounds.limits import TooManyLabelsError, service_times
+from mlp.bounds.windows.paths import TimedPaths
 from mlp.core import pricing
 from mlp.core.problem import Problem
 from mlp.core.tasks import Best, Steps, Task, in_slices
