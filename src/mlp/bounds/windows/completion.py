@@ -44,6 +44,11 @@ def stops_of(relaxation: Relaxation, times: ServiceTimes) -> Stops:
     problem, count = relaxation.problem, relaxation.stop_count
     sites, travel = problem.stops, relaxation.travel[:count, :count].T
     earliest, latest, service = times.earliest[sites], times.latest[sites], problem.service[sites]
+    # No route that repeats no stop can be later than this; paths might circle for ever.
+    legs_in = relaxation.travel[:count]
+    longest = legs_in.max(axis=1, where=np.isfinite(legs_in), initial=0.0)
+    last_wait = max(problem.available.max(), problem.tw_early.max())
+    latest = np.minimum(latest, 1.01 * (last_wait + (longest + service).sum()))
     in_time = (earliest + service)[:, None] + travel <= latest
     tail, head = np.nonzero(in_time & np.isfinite(travel) & (earliest <= latest))
     expiry = latest[head] - travel[tail, head] + np.spacing(np.minimum(latest[head], 1e300)) * 2
