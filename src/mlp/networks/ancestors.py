@@ -32,7 +32,7 @@ def index_ancestors(parent: Ints, depth: Floats) -> Ancestors:
 
 
 @borrowing_kernel
-def _common_ancestor(ancestors: Ancestors, one: int, other: int) -> int:
+def common_ancestor(ancestors: Ancestors, one: int, other: int) -> int:
     """Return the lowest place above, or at, both places."""
     if one == other:
         return one
@@ -64,7 +64,7 @@ def depth_errors(tree: RootedTree) -> Floats:
 def _fill_legs(ancestors: Ancestors, sources: Ints, targets: Ints, lengths: Floats) -> None:
     depth = ancestors.depth
     for leg in range(len(sources)):
-        fork = depth[_common_ancestor(ancestors, sources[leg], targets[leg])]
+        fork = depth[common_ancestor(ancestors, sources[leg], targets[leg])]
         lengths[leg] = (depth[sources[leg]] - fork) + (depth[targets[leg]] - fork)
 
 

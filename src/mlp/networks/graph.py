@@ -15,6 +15,7 @@ from mlp.networks.sparse import sparse_graph
 from treedp.rooted import CycleEdge, RootedTree, root_tree
 
 _FEW_NODES = 3000  # Up to here, even a full search for every leg is quick.
+_MANY_LEGS = 100
 _WORK_PER_ARC = 2.5e-8
 
 
@@ -26,6 +27,7 @@ class GraphNetwork(Network):
     """
 
     is_metric = True
+    _last_legs: tuple[Ints, Numbers] = np.zeros(0, np.int64), np.zeros(0)
 
     def __init__(
         self, size: int, sources: Ints, targets: Ints, lengths: Numbers, *, directed: bool
@@ -45,7 +47,7 @@ class GraphNetwork(Network):
         self._needs_int64 = self.integer_typed and not self._exact_sums
 
     def __getstate__(self) -> dict[str, Any]:
-        derived = ("adjacency", "_whole_tree", "_ancestors")
+        derived = ("adjacency", "_whole_tree", "_ancestors", "_last_legs")
         return {name: value for name, value in vars(self).items() if name not in derived}
 
     @cached_property
@@ -86,10 +88,26 @@ class GraphNetwork(Network):
         if tree is not None and (self._exact_sums or self.size > _FEW_NODES):
             ends = tree.place[sources], tree.place[targets]
             return as_floats(sum(tree_legs(table, *ends) for table in self._ancestors))
+        search = self._search_new_legs if len(sources) >= _MANY_LEGS else self._search_legs
+        lengths = search(as_ints(sources), as_ints(targets))
+        return lengths if np.all(lengths >= 0) else np.where(lengths < 0, np.inf, lengths)
+
+    def _search_legs(self, sources: Ints, targets: Ints) -> Numbers:
         lengths = np.empty(len(sources), self.adjacency.length.dtype)
         space = dijkstra.new_workspace(self.adjacency)
-        dijkstra.fill_legs(self.adjacency, space, as_ints(sources), as_ints(targets), lengths)
-        return lengths if np.all(lengths >= 0) else np.where(lengths < 0, np.inf, lengths)
+        dijkstra.fill_legs(self.adjacency, space, sources, targets, lengths)
+        return lengths
+
+    def _search_new_legs(self, sources: Ints, targets: Ints) -> Numbers:
+        """Reuse the last long query: routes that are priced in turn share most of their legs."""
+        pairs, entry = np.unique(sources * self.size + targets, return_inverse=True)
+        known_pairs, known_lengths = self._last_legs
+        is_known = np.isin(pairs, known_pairs, assume_unique=True)
+        lengths = np.empty(len(pairs), self.adjacency.length.dtype)
+        lengths[is_known] = known_lengths[np.searchsorted(known_pairs, pairs[is_known])]
+        lengths[~is_known] = self._search_legs(*np.divmod(pairs[~is_known], self.size))
+        self._last_legs = pairs, lengths  # One assignment, since threads share a network.
+        return lengths[entry]
 
     def table(self, sources: Ints, targets: Ints) -> Floats:
         """Search once from each source."""

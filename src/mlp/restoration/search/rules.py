@@ -10,7 +10,7 @@ from mlp.bounds.quick.neighbours import find_neighbours
 from mlp.core.features import LIMITS
 from mlp.core.problem import Problem
 from mlp.core.tasks import SLICE_WORK, Steps
-from mlp.networks.ancestors import Ancestors, _common_ancestor, index_ancestors
+from mlp.networks.ancestors import Ancestors, common_ancestor, index_ancestors
 from mlp.networks.graph import GraphNetwork
 from mlp.networks.points import PointNetwork, point_distance
 from mlp.restoration.sidney import likely_tree
@@ -67,7 +67,7 @@ def _far_leg(far: FarLegs, source: int, target: int) -> float:
     if len(far.points):
         return point_distance(far.points, far.metric, far.rounding, one, other)
     depth = far.ancestors.depth
-    return float(depth[one] + depth[other] - 2 * depth[_common_ancestor(far.ancestors, one, other)])
+    return float(depth[one] + depth[other] - 2 * depth[common_ancestor(far.ancestors, one, other)])
 
 
 def distance_work(problem: Problem) -> float:
