@@ -2,7 +2,11 @@
 
 import argparse
 import csv
+import json
+import os
 import resource
+import subprocess
+import sys
 import time
 import warnings
 from concurrent.futures import ProcessPoolExecutor
@@ -111,6 +115,17 @@ def in_processes(function, items, jobs=1, *, fresh=False):
     options = {"mp_context": get_context("spawn"), "max_tasks_per_child": 1 if fresh else None}
     with ProcessPoolExecutor(jobs, **options) as pool:
         return list(pool.map(function, items))
+
+
+def run_with_source(source, arguments):
+    """Run Python on the library in the folder `source`, and return the JSON that it prints."""
+    command, environment = (
+        [sys.executable, *map(str, arguments)],
+        os.environ | {"PYTHONPATH": str(source)},
+    )
+    return json.loads(
+        subprocess.run(command, env=environment, stdout=subprocess.PIPE, check=True).stdout
+    )
 
 
 def print_table(header, rows):

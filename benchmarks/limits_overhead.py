@@ -3,13 +3,9 @@
 Each runs in a process of its own, in turns, and the least CPU time of the rounds counts.
 """
 
-import json
-import os
-import subprocess
-import sys
 from pathlib import Path
 
-from benchmarks.common import parser_for, print_table
+from benchmarks.common import parser_for, print_table, run_with_source
 
 # It uses only public names, so that any version can run it.
 PROGRAM = """
@@ -31,10 +27,7 @@ CASES = [(100, 1), (200, 1), (200, 10), (400, 20)]  # Stops and vehicles.
 
 def run(source, *arguments):
     """Return the CPU seconds, the latency, and whether the search for limits was loaded."""
-    command = [sys.executable, "-c", PROGRAM, *map(str, arguments)]
-    environment = os.environ | {"PYTHONPATH": str(source)}
-    finished = subprocess.run(command, env=environment, capture_output=True, check=True)
-    return json.loads(finished.stdout)
+    return run_with_source(source, ["-c", PROGRAM, *arguments])
 
 
 def main():

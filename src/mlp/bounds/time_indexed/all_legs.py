@@ -81,7 +81,10 @@ def find_gains(
     slack: Floats,
     threads: int,
 ) -> Steps[Gains]:
-    """Test every leg at every state, against the labels of the last sweep."""
+    """Test every leg at every state, against the labels of the last sweep.
+
+    That includes the graph's own legs, whose moves the sweep took in single precision.
+    """
     return _run(relaxation, prices, _prepare(relaxation, graph, multipliers, slack), threads)
 
 
@@ -272,7 +275,7 @@ def _try_leg(
     trials += _find_reward(test, row, head) // 2 + len(floor) // 4
     least_label = test.least_label[head, length >> test.span_bits :]
     for span in range(len(floor)):
-        soonest = ((span << test.span_bits) + length) & clock.kept_bits[head]
+        soonest = ((span << test.span_bits) + length) & -clock.tick[head]  # A state's time.
         if floor[span] <= row.ceiling[span] and soonest < clock.horizon:
             knot, share = between_knots(clock, soonest)  # The reward falls with time.
             if (

@@ -10,7 +10,7 @@ from mlp.bounds.time_indexed import sparsity
 from mlp.bounds.time_indexed.all_legs import gaining_legs, sample_gains
 from mlp.bounds.time_indexed.cuts import no_cuts, under_ramps
 from mlp.bounds.time_indexed.guide import Guide
-from mlp.bounds.time_indexed.layers import layer_work, unroll
+from mlp.bounds.time_indexed.layers import Layer, layer_work, unroll
 from mlp.bounds.time_indexed.lbfgs import PAIRS, Curvature, dot
 from mlp.bounds.time_indexed.relaxation import Graph, Multipliers, Relaxation
 from mlp.bounds.time_indexed.resolution import BASE_BITS
@@ -20,15 +20,15 @@ from mlp.bounds.time_indexed.ticks import KNOTS
 from mlp.core.tasks import Steps
 from mlp.core.threads import side_by_side
 
-_FIRST_PRIZE_DISCOUNT = 1.5  # In temperatures. High prizes make short cycles pay, so err low.
-_CUT_SCALE = 3.0  # A cut's multiplier moves this many times as fast as a prize.
+_FIRST_PRIZE_DISCOUNT = 1.0  # In temperatures. High prizes make short cycles pay, so err low.
 _ACCEPTED_LOSS = 0.3  # In mean temperatures: the second label makes the function jump a little.
 _SUFFICIENT_GAIN = 1e-4
 _BACKTRACKS = 6
 _RAMP_STRIDE = 3  # Each round of separation looks at every third ramp.
 _CALL_WORK = 0.3e-3
 _ENTRY_WORK = 8e-9  # For each leg that enters a set.
-_REVISION_WORK = 40e-6  # For each vertex.
+_REVISION_WORK = 40e-6  # For each vertex,
+_COST_WORK = 40e-9  # and for each state.
 _VARIABLE_WORK = 2e-9
 
 
@@ -50,6 +50,8 @@ class Ascent:
         self._routes = sparsity.route_legs(relaxation, guide)
         self._near = sparsity.near_legs(relaxation.vertices) | self._routes
         self.wide = self._near
+        self.core: Graph
+        self._layers: list[Layer]
         self._use_core(Graph.of(self.wide, no_cuts()))
         self._curvature = Curvature()
         self._rounds = 0
@@ -108,7 +110,7 @@ class Ascent:
         highest = np.append(self.relaxation.highest_prize, np.full(cut_count, np.inf))
         free = np.where(here.gradient > 0, here.multipliers < highest, here.multipliers > lowest)
         knot_cost = self.relaxation.leg_cost[self.relaxation.clock.knot[:-1] >> BASE_BITS]
-        scale = np.append(self._prize_scale, _CUT_SCALE * knot_cost[self.core.cuts.ramp])
+        scale = np.append(self._prize_scale, knot_cost[self.core.cuts.ramp])
         direction = free * self._curvature.direction(free * here.gradient, self.warmth * scale)
         yield _VARIABLE_WORK * PAIRS * len(direction)
         for _ in range(_BACKTRACKS):
@@ -157,9 +159,7 @@ class Ascent:
             prize, of_cut = self.multipliers
             prize = np.minimum(prize + change, self.relaxation.highest_prize)
             self._multipliers = np.append(prize, of_cut)
-            yield _REVISION_WORK * len(prize) + _VARIABLE_WORK * 20 * len(
-                self.relaxation.visit_cost
-            )
+            yield _REVISION_WORK * len(prize) + _COST_WORK * len(self.relaxation.visit_cost)
 
     def widen(self) -> Steps[None]:
         """Let the wide graph take in the legs that gain, or nearly do."""

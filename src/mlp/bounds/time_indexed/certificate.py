@@ -31,10 +31,12 @@ class Certificate(NamedTuple):
 def certify(
     relaxation: Relaxation, graph: Graph, multipliers: Multipliers, slack: Floats, threads: int
 ) -> Steps[Certificate]:
-    """Return a lower bound that holds for any graph, and any multipliers within their ranges.
+    """Return a lower bound that holds for any graph and any multipliers.
 
     The missing legs that it returns include those that fall short of a gain by less than `slack`.
     """
+    prize = np.minimum(multipliers.prize, relaxation.highest_prize)
+    multipliers = Multipliers(prize, np.maximum(multipliers.of_cut, 0.0))
     true_minima = np.zeros(len(relaxation.leg_cost))
     prices = relaxation.prices(graph, multipliers)
     paths = yield from relaxation.label_every_state(graph, prices, true_minima)

@@ -56,7 +56,7 @@ class Legs:
         return gather_legs(self.vertices, *(np.concatenate(pair) for pair in pairs))
 
 
-def gather_legs(vertices: Vertices, tail: Ints, head: Ints, blocks: Ints) -> Legs:
+def gather_legs(vertices: Vertices, tail: Ints | Ints32, head: Ints | Ints32, blocks: Ints) -> Legs:
     """Make a graph of legs that come in any order, and perhaps more than once. Loops go."""
     proper = tail != head
     key, blocks = (tail.astype(np.int64) * vertices.stop_count + head)[proper], blocks[proper]

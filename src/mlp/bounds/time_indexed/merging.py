@@ -57,7 +57,7 @@ def merge_stops(problem: Problem, unit: float, base: int, horizon: int) -> Steps
         for skipped in np.flatnonzero(np.bincount(vertex)[vertex] > 1).tolist():
             _allow_shortcuts(table, skipped)
             yield _SHORTCUT_WORK * table.size
-    table = _least_between(table, vertex, horizon)
+    table = _least_between(table, as_ints(vertex), horizon)
     order = np.argsort(table[:vertex_count, :-1].min(axis=0), kind="stable")
     rank = np.argsort(order)
     table = _least_between(table, rank, horizon)

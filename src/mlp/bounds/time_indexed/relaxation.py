@@ -75,9 +75,8 @@ class Relaxation:
         )
         self.cost_unit = guide.cost / problem.stop_count
         # For each base tick, about what a leg costs then. Temperatures are multiples of this.
-        waiting = guide.weight_waiting(
-            np.arange(0, resolution.horizon, 1 << BASE_BITS) * resolution.unit
-        )
+        ticks = np.arange(0, resolution.horizon, 1 << BASE_BITS, dtype=np.float64)
+        waiting = guide.weight_waiting(ticks * resolution.unit)
         self.leg_cost = (
             waiting / max(guide.weight_waiting(guide.time).mean(), 1e-300) + _LATE_TEMPERATURE
         )

@@ -79,7 +79,7 @@ def round_work(states: float, vertices: int) -> float:
 def _horizon(guide: Guide) -> float:
     times = np.linspace(0, guide.last_finish, 201)
     beyond = np.cumsum(guide.weight_waiting(times)[::-1])[::-1] * times[1]
-    costly = np.count_nonzero(beyond > _HORIZON_LOSS * guide.cost)
+    costly = int(np.count_nonzero(beyond > _HORIZON_LOSS * guide.cost))
     return _HORIZON_SLACK * float(times[max(1, costly - 1)])
 
 

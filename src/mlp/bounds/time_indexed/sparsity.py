@@ -59,9 +59,10 @@ def route_legs(relaxation: Relaxation, guide: Guide) -> Legs:
     vertices, later = relaxation.vertices, guide.previous >= 0
     departures = np.arange(vertices.stop_count, len(vertices.leg))
     firsts = vertices.of_stop[~later]
-    block = guide.time[guide.previous[later]] / relaxation.resolution.unit * BLOCKS
-    block = np.minimum(block // relaxation.clock.horizon, BLOCKS - 1).astype(np.int64)
-    around = ((2 << 2 * _ROUTE_BLOCKS) - 1) << block >> _ROUTE_BLOCKS & _ALL_BLOCKS
+    position = guide.time[guide.previous[later]] / relaxation.resolution.unit * BLOCKS
+    block = np.minimum(position // relaxation.clock.horizon, BLOCKS - 1).astype(np.int64)
+    run_of_blocks = (1 << (2 * _ROUTE_BLOCKS + 1)) - 1
+    around = ((run_of_blocks << block) >> _ROUTE_BLOCKS) & _ALL_BLOCKS
     return gather_legs(
         vertices,
         tail=np.append(vertices.of_stop[guide.previous[later]], np.repeat(departures, len(firsts))),

@@ -27,8 +27,9 @@ NAME = "time-indexed"
 
 _MAX_LEGS = 150_000_000  # In the table, of four bytes each; it is held twice while stops merge.
 _LEAST_SCALE = 1e-100  # Of times and costs. Below, squares underflow and errors are not relative.
-_FIRST_WARMTH = 0.5
+_FIRST_WARMTH = 0.35
 _LAST_WARMTH = 0.45  # Divided by the number of rounds.
+_LINGERING = 1.5  # Cooling is slow at first: a cold ascent cannot make up for a hasty warm one.
 _STEPS_PER_ROUND = 10
 _ROUNDS_PER_RENEWAL = 2
 _CHECKPOINT = 0.6  # The progress at which a long ascent stops for a first certificate.
@@ -118,7 +119,7 @@ class _Annealing:
             rounds_left = self._rounds_left(rounds, began)
             progress += (1 - progress) / max(rounds_left, 1.0)
             last_warmth = _LAST_WARMTH / max(rounds + rounds_left, LEAST_ROUNDS)
-            ascent.warmth = _FIRST_WARMTH * (last_warmth / _FIRST_WARMTH) ** progress
+            ascent.warmth = _FIRST_WARMTH * (last_warmth / _FIRST_WARMTH) ** (progress**_LINGERING)
             if progress >= _CHECKPOINT and not checked and rounds + rounds_left >= _LONG_ASCENT:
                 checked = True
                 yield from self._certify(_PASSES_RESERVED)

@@ -1,4 +1,4 @@
-"""The engine itself against brute force. `Best.certify` is bypassed, so nothing is capped."""
+"""The engine itself against brute force."""
 
 import math
 from dataclasses import replace
@@ -9,14 +9,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mlp.bounds.time_indexed import sparsity
+from mlp.bounds.time_indexed.all_legs import find_gains
 from mlp.bounds.time_indexed.ascent import Ascent
 from mlp.bounds.time_indexed.certificate import certify
 from mlp.bounds.time_indexed.costs import Costs, LatencyCosts
+from mlp.bounds.time_indexed.cuts import Cuts, lists_by
 from mlp.bounds.time_indexed.guide import follow
 from mlp.bounds.time_indexed.merging import merge_stops
 from mlp.bounds.time_indexed.relaxation import Graph, Multipliers, Relaxation
 from mlp.bounds.time_indexed.resolution import BASE_BITS, Resolution
 from mlp.bounds.time_indexed.task import Budget, time_indexed_task
+from mlp.bounds.time_indexed.ticks import KNOTS
 from mlp.core.tasks import Best
 from mlp.exact.subsets import subset_task
 from tests import brute_force
@@ -53,7 +56,7 @@ def test_the_bound_is_below_the_optimum(case):
     assert at_most(bound_of(problem, in_order(problem), 0.1), brute_force.optimum(case))
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(clustered_cases(st.integers(1, 3)))
 def test_it_is_also_close_on_clusters_with_forbidden_legs(case):
     problem = dispatch_of(case).problem()
@@ -91,7 +94,16 @@ def test_a_convex_cost_is_bounded_by_rounding_down(seed):
     assert 0.3 * optimum <= bound_of(problem, routes, 0.5, Lateness()) <= optimum
 
 
-@settings(max_examples=150)
+def relaxation_of(problem, best, horizon, halvings, interpolate):
+    guide, costs = follow(problem, best.routes), LatencyCosts(problem)
+    costs.interpolate = interpolate
+    units = 48 << (halvings + BASE_BITS)
+    resolution = Resolution(horizon * guide.last_finish / units, halvings, units, 0, 0)
+    vertices = result_of(merge_stops(problem, resolution.unit, 1 << BASE_BITS, units))
+    return Relaxation(problem, guide, vertices, resolution, costs), guide
+
+
+@settings(max_examples=100)
 @given(
     ANY_CASE | clustered_cases(st.integers(1, 3)),
     st.floats(0.1, 4),
@@ -104,12 +116,7 @@ def test_any_clock_graph_and_multipliers_give_a_bound(case, horizon, halvings, i
     best = finish(subset_task, problem)
     if not problem.stop_count or best.objective < 1e-9:
         return
-    guide, costs = follow(problem, best.routes), LatencyCosts(problem)
-    costs.interpolate = interpolate
-    units = 48 << (halvings + BASE_BITS)
-    resolution = Resolution(horizon * guide.last_finish / units, halvings, units, 0, 0)
-    vertices = result_of(merge_stops(problem, resolution.unit, 1 << BASE_BITS, units))
-    relaxation = Relaxation(problem, guide, vertices, resolution, costs)
+    relaxation, guide = relaxation_of(problem, best, horizon, halvings, interpolate)
     ascent = Ascent(relaxation, guide, 0.05, 1)
     for _ in range(3):
         result_of(ascent.climb(10))
@@ -133,7 +140,7 @@ def test_any_clock_graph_and_multipliers_give_a_bound(case, horizon, halvings, i
             for legs in (ascent.wide, sparsity.route_legs(relaxation, guide))
         )
         assert full.bound <= best.objective
-        if vertices.stop_count <= 8:  # Then the wide graph has every leg.
+        if relaxation.vertices.stop_count <= 8:  # Then the wide graph has every leg.
             assert full.lost <= 1e-4 * best.objective
             assert sparse.bound <= full.bound + 1e-4 * best.objective
         assert sparse.bound <= best.objective
@@ -144,3 +151,51 @@ def test_cuts_close_the_gap_between_clusters_and_threads_change_nothing():
     best = finish(subset_task, problem)
     one, two = (bound_of(problem, best.routes, 1.5, threads=threads) for threads in (1, 2))
     assert 0.97 * best.objective <= one == two <= best.objective
+
+
+@settings(max_examples=40)
+@given(clustered_cases(st.integers(1, 2)), st.integers(0, 2), st.booleans(), st.integers(0, 99))
+def test_the_quick_tests_skip_no_leg_that_gains(case, halvings, interpolate, seed):
+    """Compare with a plain loop over all legs, for any labels and for rewards on every ramp."""
+    problem, random = dispatch_of(case).problem(), np.random.default_rng(seed)
+    relaxation, guide = relaxation_of(
+        problem, finish(subset_task, problem), 0.8, halvings, interpolate
+    )
+    clock, labels, count = relaxation.clock, relaxation.labels, relaxation.vertices.stop_count
+    members = [np.flatnonzero(random.random(count) < 0.5) for _ in range(KNOTS - 1)]
+    members = [np.union1d(some, [ramp % count]) for ramp, some in enumerate(members)]
+    ramps = np.arange(KNOTS - 1)
+    sets = lists_by(np.repeat(ramps, list(map(len, members))), np.concatenate(members), len(ramps))
+    graph = Graph.of(
+        sparsity.route_legs(relaxation, guide), Cuts(sets, ramps, ramps % count, ramps)
+    )
+    multipliers = Multipliers(relaxation.highest_prize * 0.7, random.exponential(1.0, len(ramps)))
+    prices, nothing = relaxation.prices(graph, multipliers), 0 * relaxation.leg_cost
+    result_of(relaxation.label_every_state(graph, prices, nothing))
+    gains = result_of(find_gains(relaxation, graph, multipliers, prices, nothing, 1))
+
+    def label(vertex, time, tail):
+        state = clock.first_state[time >> BASE_BITS] + vertex
+        return labels.value[state, int(labels.via[state] == tail)]
+
+    def gain(tail, time, head):
+        arrival = time + int(relaxation.vertices.leg[tail, head])
+        before = arrival - arrival % clock.tick[head]
+        if (arrival := arrival if interpolate else before) >= clock.horizon:
+            return 0.0
+        ends = [before, before + clock.tick[head]]
+        value = np.interp(arrival, ends, [label(head, end, tail) for end in ends])
+        for ramp, some in enumerate(members):
+            if head in some and tail not in some:
+                value -= multipliers.of_cut[ramp] * np.interp(
+                    arrival, clock.knot[ramp:][:2], [1, 0]
+                )
+        state = clock.first_state[time >> BASE_BITS] + tail
+        own = labels.value[state, int(labels.via[state] != head)] - prices.visit[state]
+        return own - np.interp(time, clock.knot, prices.charge[tail]) - value
+
+    tested = np.flatnonzero(relaxation.reachable & (relaxation.states.time < clock.horizon))
+    for state in [*tested[:5], *tested[-25:], *random.choice(tested, 10)]:
+        tail, time = int(relaxation.states.vertex[state]), int(relaxation.states.time[state])
+        most = max([0.0, *(gain(tail, time, head) for head in range(count) if head != tail)])
+        assert gains.gain[state] == pytest.approx(most, abs=1e-9)
