@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
 from os import PathLike
-from typing import Any, TypedDict, Unpack, cast
+from typing import Any, TypeAlias, TypedDict, Unpack, cast
 
 from _minlatency.stored.forms import Form, Stored, shared
 from mlp.errors import InputError
@@ -16,8 +16,11 @@ from mlp.model.repairs import repair_times
 from mlp.model.roads import joined, straight_lines
 from mlp.model.scale import latency_scale
 from mlp.model.stops import Request, SkillValues, Stops, Values, list_stops, resolve
+from mlp.model.timing import Timing
 from mlp.networks.graph import GraphNetwork
 from mlp.vehicle import Vehicle
+
+Snapped: TypeAlias = dict[Hashable, tuple[Hashable, float]]
 
 
 class StopValues(TypedDict, total=False):
@@ -71,8 +74,12 @@ class Instance(Stored, public_in="mlp"):
         speed: float,
         damage: Damage | None = None,
         fleet: tuple[Vehicle, ...] | None = None,
+        timing: Timing | None = None,
+        snapped: Snapped | None = None,
     ) -> None:
         self._fleet = fleet
+        self._timing = timing  # With it, times are minutes.
+        self._snapped = snapped or {}
         self._area = area
         self._request = request
         self._speed = speed
@@ -268,7 +275,8 @@ class Instance(Stored, public_in="mlp"):
             listed = damage.listed(area)
         root_node = old.root if root is None else area.labels.index(root, "root")
         request = replace(old, root=root_node, listed=listed).amended(area, values)
-        return Instance(area, request, self._speed, damage, self._fleet)
+        snapped = self._snapped if stops is None else None
+        return Instance(area, request, self._speed, damage, self._fleet, self._timing, snapped)
 
     @property
     def root(self) -> Hashable:
@@ -295,12 +303,18 @@ class Instance(Stored, public_in="mlp"):
         """The fleet that came with the input, else None. It is the default of `solve`."""
         return None if self._fleet is None else list(self._fleet)
 
+    @property
+    def snapped(self) -> Snapped:
+        """For each stop that was given by coordinates: its node, and the distance to that."""
+        return dict(self._snapped)
+
     def _form(self) -> Form:
         damage = {} if self._damage is None else {"damage": self._damage.form()}
         fleet = {} if self._fleet is None else {"fleet": self._fleet}
-        return (
-            {"area": self._area.form, "speed": self._speed, **self._request.form()} | damage | fleet
-        )
+        timing = {} if self._timing is None else {"timing": vars(self._timing)}
+        snapped = {"snapped": self._snapped} if self._snapped else {}
+        always = {"area": self._area.form, "speed": self._speed, **self._request.form()}
+        return always | damage | fleet | timing | snapped
 
     def _restore(
         self,
@@ -308,11 +322,15 @@ class Instance(Stored, public_in="mlp"):
         speed: float,
         damage: Form | None = None,
         fleet: Any = None,
+        timing: Form | None = None,
+        snapped: Snapped | None = None,
         **request: Any,
     ) -> None:
         restored = shared(area, ServiceArea.from_form)
         storm = None if damage is None else Damage.from_form(**damage)
-        Instance.__init__(self, restored, Request.from_form(**request), speed, storm, fleet)
+        minutes = None if timing is None else Timing(**timing)
+        asked = Request.from_form(**request)
+        Instance.__init__(self, restored, asked, speed, storm, fleet, minutes, snapped)
 
     def __repr__(self) -> str:
         nodes, stops = len(self._area.labels), len(self._stops.node)

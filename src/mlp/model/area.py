@@ -28,6 +28,11 @@ class ServiceArea:
     geographic: bool = False  # (x, y) is (longitude, latitude) in degrees.
     budget: float | None = None  # An orienteering file's budget ...
     end: int | None = None  # ... and the node at which its route must end.
+    crs: str | None = None  # The system of `coordinates`, as text that pyproj takes.
+    # For an edge that is not straight, its points from the first node to the second, both
+    # included. A two-way edge is there in both directions; of parallel edges, the shortest is.
+    edge_geometry: Mapping[tuple[int, int], Floats] | None = None
+    length_unit: str | None = None  # "m" if lengths are known to be metres.
 
     @cached_property
     def form(self) -> Form:

@@ -11,6 +11,7 @@ import numpy as np
 from _minlatency.arrays import Floats
 from mlp.errors import InputError, listing
 from mlp.io.text.atomic import check_writable, write_atomically
+from mlp.model.extras import import_extra
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -29,24 +30,9 @@ _FIGURE: dict[str, Any] = {"figsize": (8, 5.6), "layout": "compressed"}
 _DOTS_PER_INCH = 150
 
 
-class MissingExtraError(InputError, ImportError):
-    """A picture was asked for without matplotlib."""
-
-
-def require_matplotlib() -> None:
-    """Say how to get matplotlib if it is missing."""
-    try:
-        import matplotlib  # noqa: F401
-    except ImportError:
-        raise MissingExtraError(
-            'pictures need matplotlib: install minlatency with the extra "plot"'
-            " (minlatency[plot]), or run: pip install matplotlib"
-        ) from None
-
-
 def axes_or_new(ax: "Axes | None") -> "Axes":
     """Return `ax`, or the axes of a new pyplot figure, which `show` and notebooks will find."""
-    require_matplotlib()
+    import_extra("matplotlib", "plot")
     from matplotlib.axes import Axes
 
     if ax is None:
@@ -121,7 +107,7 @@ def check_plot_path(path: str | PathLike[str]) -> None:
             f" the suffixes are {listing(_SUFFIXES)}"
         )
     check_writable(target)
-    require_matplotlib()
+    import_extra("matplotlib", "plot")
 
 
 def save_plot(draw: Callable[["Axes"], object], path: str | PathLike[str]) -> None:
