@@ -84,7 +84,7 @@ def test_a_small_input_is_settled_exactly(case, method):
 
 
 @pytest.mark.usefixtures("without_programs")
-@pytest.mark.parametrize("method", ["auto", "local-search"])
+@pytest.mark.parametrize("method", ["auto", "exact", "local-search"])
 @FEWER
 @given(case=LIMITED)
 def test_the_searches_and_bounds_keep_every_limit_and_prove_nothing_false(case, method):
