@@ -11,7 +11,7 @@ from mlp.core import pricing, tasks
 from mlp.core.driver import Clock
 from mlp.core.features import CAPACITY, LIMITS, SHIFT_END, SKILLS, TW_LATE
 from mlp.core.problem import Routes
-from mlp.errors import InputError, listing
+from mlp.errors import InputError
 from mlp.methods.run import Run
 from mlp.solution import Solution, priced
 
@@ -140,17 +140,17 @@ class Method:
         solution = self._without(given_up, run, routes, [verdict, *reasons], feasible=True)
         if drop or not len(given_up):
             return solution
-        stops = dispatch.stop_labels(given_up)
+        outcome = f"{verdict}: {dispatch.explain(given_up, 'did not fit the best plan')}"
         raise InfeasibleError(
             "; ".join(
                 [
-                    f"{verdict}: the best plan leaves out {listing(stops)}",
+                    outcome,
                     *reasons[:_MOST_IN_MESSAGE],
                 ]
             )
             + _DROP_ADVICE,
             proved=proved,
-            stops=stops,
+            stops=dispatch.stop_labels(given_up),
             constraint=error.constraint or _only_limit(run),
             partial=solution,
         )
