@@ -14,12 +14,12 @@ import mlp.regret
 from mlp.core import features, pricing
 from mlp.core.driver import Clock
 from mlp.core.features import Feature, Value
-from mlp.core.tasks import limited
+from mlp.core.tasks import InfeasibleError, limited
 from mlp.methods import catalogue
 from mlp.methods.run import Run
 from mlp.methods.selection import Job, Role
 from mlp.model.dispatch import Dispatch
-from mlp.solver import METHODS, carry_out
+from mlp.solver import METHODS
 from tests import brute_force
 from tests.brute_force import Case, Storm, shortest_paths
 from tests.cases import at_most, instance_of, options_of
@@ -231,5 +231,6 @@ def test_an_algorithm_that_needs_routes_waits_for_none():
     run = Run(Dispatch(seven_stops(0)), Clock())
     assert sum(catalogue.bounds.lagrangian_bound.plan(Job(run)).task(run.best)) == 0
     assert "no feasible routes were known" in run.skipped[0]
-    with pytest.raises(mlp.InputError, match="no feasible routes were found"):
-        carry_out(run, "auto", lambda _: None)
+    with pytest.raises(InfeasibleError, match="were not all served") as raised:
+        run.solution("auto")
+    assert not raised.value.proved
