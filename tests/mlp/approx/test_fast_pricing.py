@@ -25,10 +25,11 @@ def test_a_fleet_prices_each_stretch_as_what_it_adds_to_the_routes(case, data):
     fleet = _Fleet(problem)
     for stretch in draw_pieces(data, problem):
         routes = [np.concatenate(parts) for parts in fleet.parts]
-        before = pricing.objective(problem, routes)
+        before = pricing.schedule(problem, routes).latency
         for vehicle, route in enumerate(routes):
             longer = [*routes[:vehicle], np.append(route, stretch), *routes[vehicle + 1 :]]
-            assert fleet._latency(vehicle, stretch) == pricing.objective(problem, longer) - before
+            after = pricing.schedule(problem, longer).latency
+            assert fleet._latency(vehicle, stretch) == after - before
         fleet.serve([stretch])
 
 

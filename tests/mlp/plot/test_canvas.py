@@ -52,7 +52,8 @@ def test_without_matplotlib_one_line_names_the_extra(monkeypatch, tmp_path):
 
 
 def test_importing_loads_nothing_heavy():
-    code = "import sys, mlp.plot, mlp.notebook; print({'matplotlib', 'sympy'} & set(sys.modules))"
+    code = "import sys, mlp.show.plot, mlp.show.notebook;"
+    code += "print({'matplotlib', 'sympy'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 

@@ -114,7 +114,7 @@ def test_any_clock_graph_and_multipliers_give_a_bound(case, horizon, halvings, i
     """The horizon may be short, merging heavy, and the graph lack nearly every leg."""
     problem = dispatch_of(case).problem()
     best = finish(subset_task, problem)
-    if not problem.stop_count or best.objective < 1e-9:
+    if not problem.stop_count or follow(problem, best.routes).last_finish * best.objective < 1e-9:
         return
     relaxation, guide = relaxation_of(problem, best, horizon, halvings, interpolate)
     ascent = Ascent(relaxation, guide, 0.05, 1)

@@ -65,8 +65,9 @@ def test_solve_proves_what_the_quick_arguments_miss():
     opens = {stop: 10 * (stop > 5) for stop in deadlines}
     instance = mlp.Instance.from_matrix(distance, tw_early=opens, tw_late=deadlines)
     assert prove_infeasible(Dispatch(instance, 2).problem()) is None
-    with pytest.raises(mlp.InputError, match="cannot all be served within the limits"):
+    with pytest.raises(mlp.InfeasibleError, match="no routes serve every stop") as raised:
         mlp.solve(instance, vehicles=2, threads=1)
+    assert raised.value.proved
 
 
 @pytest.mark.parametrize("limit", [("_PATH_LABELS", 12), ("_LISTING_BYTES", 2000)])
