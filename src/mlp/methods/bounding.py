@@ -24,9 +24,11 @@ _MAX_TRIED_STOPS = 130  # Beyond, a proof is in reach only for equal weights,
 _MAX_TRIED_EQUAL_STOPS = 260  # and beyond this not even a smaller gap.
 _FIRST_TRIAL_WORK = 0.25
 _TRIAL_SHARE = 0.4  # Of the budget, the most that a trial takes unless it is close to a proof.
-_CLOSE_GAP = 0.02  # A planned bound does little better than this.
+_CLOSE_GAP = 0.02  # A planned bound does little better than this,
+_CLOSE_GAP_WITH_DAMAGE = 0.005  # or than this where repairs take much of the time.
 _GOOD_PROGRESS = 0.8  # A trial goes on if doubling its work leaves this share of the gap.
 _PLANNED_WORK = 2.0  # Without a time limit, both kinds together get this many times the job's work.
+_LEAST_WORK_WITH_DAMAGE = 0.6  # Of the planned bound, since several crews have no other tight one.
 # A planned bound takes its scales from the routes, so its lane first helps to improve them, with
 # this share of the budget, and at most this much work for each stop.
 _SEARCH_SHARE, _SEARCH_WORK_PER_STOP = 0.04, 0.002
@@ -39,13 +41,14 @@ def tight_bounds(job: Job, best: Best) -> Task:
     if math.isfinite(_budget(job)) and list(candidates(Role.PLANNED_BOUND, run)):
         yield from awaiting_routes(run, best)
         spent = yield from _trial(towards_proof, job, best)
-        if not best.solved and _gap(best) > _CLOSE_GAP / 2:
+        if not best.solved and _gap(best) > _close_gap(run.problem) / 2:
             if not spent and affords_table(run.problem):
                 most = min(
                     _SEARCH_SHARE * _budget(job), _SEARCH_WORK_PER_STOP * run.problem.stop_count
                 )
                 yield from limited(searching(run, MAX_SEARCHES, best), most)
-            planned = replace(job, work=_PLANNED_WORK * job.work - spent)
+            least = 0.0 if run.problem.outage is None else _LEAST_WORK_WITH_DAMAGE
+            planned = replace(job, work=max(_PLANNED_WORK * job.work - spent, least))
             if (yield from _counted(_in_turn(Role.PLANNED_BOUND, planned, best))) and not run.timed:
                 return
     yield from towards_proof
@@ -60,7 +63,7 @@ def _trial(task: Task, job: Job, best: Best) -> Steps[float]:
     while problem.stop_count <= _MAX_TRIED_STOPS and not best.solved:
         promising = _gap(best) <= _GOOD_PROGRESS * gap and (spent < most_work or not job.run.timed)
         gap = _gap(best)
-        if not (promising or gap <= _CLOSE_GAP):
+        if not (promising or gap <= _close_gap(problem)):
             break
         if not (stage := (yield from _counted(limited(task, max(spent, _FIRST_TRIAL_WORK))))):
             break
@@ -82,6 +85,10 @@ def _budget(job: Job) -> float:
 
 def _has_equal_weights(problem: Problem) -> bool:
     return problem.outage is None and len(np.unique(problem.weight[problem.stops])) == 1
+
+
+def _close_gap(problem: Problem) -> float:
+    return _CLOSE_GAP if problem.outage is None else _CLOSE_GAP_WITH_DAMAGE
 
 
 def _gap(best: Best) -> float:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from mlp.core.features import DISTANCE_COST, LIMITS, PENALTY, TIME_LIMITS, Feature, describe
+from mlp.core.features import DAMAGE, DISTANCE_COST, LIMITS, PENALTY, TIME_LIMITS, Feature, describe
 from mlp.core.problem import Problem
 from mlp.core.tasks import Best, Task
 from mlp.methods.catalogue.entries import (
@@ -154,7 +154,7 @@ def plan_time_indexed(
             limit = math.ceil(budget.work_wanted)
             run.gap_advice = f"the bound was hurried; a time limit of {limit:,} s would tighten it"
         else:
-            ignored = describe(run.problem.features - problem.features)
+            ignored = describe(run.problem.features - problem.features - {DAMAGE})
             why = f"it leaves out {ignored}" if ignored else "it is weakest on long routes"
             run.gap_advice = f"the bound has converged, and {why}; more time helps only the routes"
 

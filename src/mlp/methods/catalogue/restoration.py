@@ -6,6 +6,7 @@ from functools import partial
 from mlp.core.features import DAMAGE, SHIFT_END, TW_EARLY
 from mlp.core.problem import Problem
 from mlp.core.tasks import Best, Task, in_slices, limited
+from mlp.methods.catalogue.bounds import plan_time_indexed
 from mlp.methods.catalogue.entries import ANY_FLEET, ONE_VEHICLE, ONLY_ADD_COST, at_once, declare
 from mlp.methods.catalogue.routes import seed_of
 from mlp.methods.lanes import progress_of
@@ -168,3 +169,26 @@ def branch_and_bound(problem: Problem, job: Job) -> Plan:
 
     work = _FIRST_RESULT_WORK * _BRANCHING_GROWTH ** (problem.stop_count - _QUICKLY_PROVED_SPOTS)
     return Plan(work, partial(branching_task, problem))
+
+
+def _some_spot_is_waited_for(problem: Problem) -> bool:
+    """On a mesh, every customer may have two paths that share no spot."""
+    return problem.outage is not None and bool(problem.outage.tree.customers[1:].any())
+
+
+@_declare(
+    "the time-indexed bound on the outage",
+    Role.PLANNED_BOUND,
+    solves=ANY_CREWS,
+    relaxes=ONLY_ADD_COST,
+    suits=_some_spot_is_waited_for,
+    needs_routes=True,
+)
+def split_weights_bound(problem: Problem, job: Job) -> Plan:
+    """Split each customer's weight over the spots above it. Sidney's weights give the scales."""
+    from mlp.bounds.time_indexed.task import least_work
+    from mlp.restoration.sidney import sidney_problem
+    from mlp.restoration.split import SplitWeights
+
+    plain = sidney_problem(problem)
+    return plan_time_indexed(plain, job, least_work(plain), SplitWeights(problem))
