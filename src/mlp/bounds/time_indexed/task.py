@@ -28,7 +28,7 @@ NAME = "time-indexed"
 _MAX_LEGS = 150_000_000  # In the table, of four bytes each; it is held twice while stops merge.
 _LEAST_SCALE = 1e-100  # Of times and costs. Below, squares underflow and errors are not relative.
 _FIRST_WARMTH = 0.35
-_LAST_WARMTH = 0.45  # Divided by the number of rounds.
+_LAST_WARMTH = 0.45  # Divided by the number of rounds; a long ascent ends colder still.
 _LINGERING = 1.5  # Cooling is slow at first: a cold ascent cannot make up for a hasty warm one.
 _STEPS_PER_ROUND = 10
 _ROUNDS_PER_RENEWAL = 2
@@ -118,9 +118,10 @@ class _Annealing:
             rounds += 1
             rounds_left = self._rounds_left(rounds, began)
             progress += (1 - progress) / max(rounds_left, 1.0)
-            last_warmth = _LAST_WARMTH / max(rounds + rounds_left, LEAST_ROUNDS)
+            planned = max(rounds + rounds_left, LEAST_ROUNDS)
+            last_warmth = _LAST_WARMTH / planned * min(1.0, _LONG_ASCENT / planned)
             ascent.warmth = _FIRST_WARMTH * (last_warmth / _FIRST_WARMTH) ** (progress**_LINGERING)
-            if progress >= _CHECKPOINT and not checked and rounds + rounds_left >= _LONG_ASCENT:
+            if progress >= _CHECKPOINT and not checked and planned >= _LONG_ASCENT:
                 checked = True
                 yield from self._certify(_PASSES_RESERVED)
         yield from ascent.climb(_STEPS_PER_ROUND)
