@@ -11,11 +11,13 @@ from _minlatency.stored.forms import Form
 from mlp.core.pricing import Schedule, repairs_in_turn
 from mlp.core.problem import Routes
 from mlp.instance import Instance
+from mlp.io.solutions.units import Units
 from mlp.model.dispatch import Dispatch
 from mlp.show.limits import limit_facts, vehicle_remarks
 from mlp.show.outage import outage_facts, outage_figures
 from mlp.show.result import BaseResult, Facts
 from mlp.show.text import route_facts, route_text
+from mlp.show.waits import finish_facts, wait_facts
 from mlp.vehicle import Vehicle
 
 if TYPE_CHECKING:
@@ -149,17 +151,39 @@ class Solution(BaseResult, public_in="mlp"):
 
         return to_dict(self)
 
+    def to_frame(self) -> Any:
+        """Return a pandas frame with a row for each stop: its vehicle, times and coordinates."""
+        from mlp.io.solutions.frame import to_frame
+
+        return to_frame(self)
+
     def write(self, path: str | PathLike[str]) -> None:
-        """Write JSON, a CSV itinerary, VRPLIB ``.sol`` or GeoJSON, by the suffix, atomically."""
+        """Write ``.json``, ``.csv``, ``.sol``, ``.geojson``, ``.xlsx`` or ``.html``, atomically."""
         from mlp.io.solutions.files import write_solution
 
         write_solution(self, path)
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the routes on the points or the network. Needs the extra ``plot``."""
+    def plot(
+        self, ax: "Axes | None" = None, *, vehicle: int | str | Vehicle | None = None
+    ) -> "Axes":
+        """Draw the routes on the points or the network. Needs the extra ``plot``.
+
+        `vehicle` chooses one, by its name or by its number from 1.
+        """
         from mlp.show.plot import plot_routes
 
-        return plot_routes(self, ax)
+        return plot_routes(self, ax, vehicle)
+
+    def plot_schedule(
+        self, ax: "Axes | None" = None, *, vehicle: int | str | Vehicle | None = None
+    ) -> "Axes":
+        """Draw travel, waiting, service, windows and shifts over time. Needs the extra ``plot``.
+
+        Each vehicle has a row; if `vehicle` chooses one, as in `plot`, each of its stops has.
+        """
+        from mlp.show.plot import plot_schedule
+
+        return plot_schedule(self, ax, vehicle)
 
     @property
     def _value_name(self) -> str:  # type: ignore[override]
@@ -202,19 +226,37 @@ class Solution(BaseResult, public_in="mlp"):
         return [self._dispatch.route_nodes(*numbered) for numbered in enumerate(self._sites)]
 
     def _figures(self) -> Facts:
-        remarks = " (closed)" if self.closed else "", f" ({self.bound_method})"
+        has_unit = self.instance._timing is not None and self._value_name == "latency"
+        remarks = (
+            " weighted minutes" * has_unit + " (closed)" * self.closed,
+            f" ({self.bound_method})",
+        )
         figures = zip(super()._figures(), remarks, strict=True)
         return [(name, value + remark) for (name, value), remark in figures]
 
-    def _details(self) -> Facts:
-        facts = limit_facts(self) + outage_facts(self.outage)
+    def _overview(self) -> Facts:
+        """Return what the summary, the workbook and the page all say of the whole plan."""
+        facts = wait_facts(self) + limit_facts(self)
+        facts += outage_facts(self.outage, Units.of(self.instance))
         facts += [("note", note) for note in self.notes]
         if dropped := self.instance.dropped:
             facts.append(("dropped", route_text(dropped, ", ")))
+        return facts
+
+    def _details(self) -> Facts:
         routes = zip(route_facts(self.routes), vehicle_remarks(self), strict=True)
-        return facts + [
-            (name, f"{text}  ({more})" if more else text) for (name, text), more in routes
-        ]
+        lines = [(name, f"{text}  ({more})" if more else text) for (name, text), more in routes]
+        return self._overview() + finish_facts(self) + lines
+
+    def _to_workbook(self) -> bytes:
+        from mlp.show.workbook import to_workbook
+
+        return to_workbook(self)
+
+    def _to_page(self) -> bytes:
+        from mlp.show.page.document import to_page
+
+        return to_page(self)
 
     def _repr_html_(self) -> str:
         from mlp.show.notebook import solution_html

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from mlp.core.features import DEMAND
+from mlp.io.solutions.units import Units
 from mlp.show.text import figure, label_text, route_text
 
 if TYPE_CHECKING:
@@ -10,14 +11,15 @@ if TYPE_CHECKING:
 
 
 def limit_facts(solution: "Solution") -> list[tuple[str, str]]:
-    """Return the parts of the objective, and the stops left out; nothing for a plain input."""
-    if solution._dispatch.is_plain:
+    """Return the parts of the objective, and the stops left out, where there is more to say."""
+    units = Units.of(solution.instance)
+    if solution._dispatch.is_plain and not units.in_metres:
         return []
     facts = [] if solution._value_name == "latency" else [("latency", figure(solution.latency))]
     cost = solution.unit_distance_cost
-    facts.append(
-        ("distance", figure(solution.distance) + f" at {figure(cost)} a unit" * bool(cost))
-    )
+    driven = units.length(solution.distance) if units.in_metres else figure(solution.distance)
+    price = f" at {figure(cost)} a {'metre' if units.in_metres else 'unit'}"
+    facts.append(("distance", driven + price * bool(cost)))
     if unassigned := solution.unassigned:
         facts.append(("unassigned", route_text(unassigned, ", ")))
     return facts
@@ -32,7 +34,7 @@ def vehicle_remarks(solution: "Solution") -> list[str]:
             most = "" if vehicle.capacity is None else f" of {figure(vehicle.capacity)}"
             parts.append(f"load {figure(schedule.loads[number])}{most}")
         if len(sites) and vehicle.end is not None:
-            arrival = figure(schedule.arrivals[number][-1].item())
-            parts.append(f"ends at {label_text(vehicle.end)} at time {arrival}")
+            arrival = Units.of(solution.instance).at(schedule.arrivals[number][-1].item())
+            parts.append(f"ends at {label_text(vehicle.end)} {arrival}")
         remarks.append(", ".join(parts))
     return remarks

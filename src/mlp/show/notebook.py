@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from html import escape
 from typing import TYPE_CHECKING
 
+from mlp.io.solutions.units import Units
 from mlp.show.limits import limit_facts, vehicle_remarks
 from mlp.show.outage import outage_facts
 from mlp.show.text import figure, label_text, ratio_text, route_text
@@ -19,18 +20,18 @@ _MOST_STOPS = 12
 def solution_html(solution: Solution) -> str:
     """Return the figures and the routes. Long routes and large fleets are abridged."""
     dispatch, routes = solution._dispatch, solution._sites
-    rows = []
+    rows, units = [], Units.of(solution.instance)
     for vehicle, sites in enumerate(routes[:_MOST_VEHICLES]):
         start = dispatch.area.labels[dispatch.start_node[vehicle]]
         shown = [start, *dispatch.stop_labels(sites[:_MOST_STOPS])]
         route = " → ".join(map(_literal, shown)) + " → …" * (len(sites) > _MOST_STOPS)
-        finish = figure(solution._schedule.times[vehicle][-1].item()) if len(sites) else ""
+        finish = units.time(solution._schedule.times[vehicle][-1].item()) if len(sites) else ""
         rows.append([str(vehicle + 1), f"{len(sites):,}", finish, route])
     header = ["vehicle", "stops", "last served", "route"]
     if any(details := vehicle_remarks(solution)):
         header.append("details")
         rows = [[*row, more and _literal(more)] for row, more in zip(rows, details, strict=False)]
-    facts = limit_facts(solution) + outage_facts(solution.outage)
+    facts = limit_facts(solution) + outage_facts(solution.outage, units)
     remarks = [*map(": ".join, facts), *solution.notes]
     if dropped := solution.instance.dropped:
         remarks.append(f"dropped: {route_text(dropped, ', ')}")

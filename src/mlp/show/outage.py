@@ -3,6 +3,7 @@
 import numpy as np
 
 from _minlatency.arrays import Ints, Numbers
+from mlp.io.solutions.units import Units
 from mlp.model.damage import Damage
 from mlp.show.text import figure
 
@@ -30,7 +31,7 @@ def outage_figures(damage: Damage, repairs: Ints, done: Numbers) -> dict[str, fl
     return figures
 
 
-def outage_facts(figures: dict[str, float]) -> list[tuple[str, str]]:
+def outage_facts(figures: dict[str, float], units: Units) -> list[tuple[str, str]]:
     """Return the lines of a summary; none without figures."""
     if not figures:
         return []
@@ -38,8 +39,9 @@ def outage_facts(figures: dict[str, float]) -> list[tuple[str, str]]:
     facts = [
         ("off", f"{text['customers_off']} of {text['customers']} customers"),
         ("outage", f"{text['customer_minutes']} customer-minutes"),
-        ("CAIDI", f"{figures['caidi']:.6g} (the mean outage of those off)"),
-        ("SAIDI", f"{figures['saidi']:.6g} (the mean outage of all customers)"),
+        ("CAIDI", f"{units.duration(figures['caidi'])} (the mean outage of those off)"),
+        ("SAIDI", f"{units.duration(figures['saidi'])} (the mean outage of all customers)"),
     ]
-    back = [f"{p}% by {figures[f'back_{p}']:.6g}" for p in _PERCENTAGES if f"back_{p}" in figures]
+    reached = {p: figures[f"back_{p}"] for p in _PERCENTAGES if f"back_{p}" in figures}
+    back = [f"{percentage}% by {units.time(time)}" for percentage, time in reached.items()]
     return [*facts, ("back on", ", ".join(back))] if back else facts

@@ -59,14 +59,15 @@ class BaseResult(Stored):
 
     def summary(self) -> str:
         """Return the figures and the answer as a few lines of text. Long lists are abridged."""
-        facts = [
+        return "\n".join(f"{name:<12} {value}" for name, value in self._quality() + self._details())
+
+    def _quality(self) -> Facts:
+        return [
             *self._figures(),
             ("gap", "0 (proved optimal)" if self.optimal else f"{self.gap:.3%}"),
             ("guarantee", ratio_text(self.guarantee)),
             ("method", f"{self.method}, {self.runtime:.2f} s, {self.stop_reason}"),
-            *self._details(),
         ]
-        return "\n".join(f"{name:<12} {value}" for name, value in facts)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the fields by name, ready for JSON, with `format_version`."""

@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Hashable, Sequence
+from unicodedata import category
 
 _LONGEST_ROUTE = 400  # Stops shown in full; of a longer route, its two ends.
 _END_STOPS = 20
+_CONTROLS = ("Cc", "Cs", "Cn")  # Unicode's categories; not the joiners that some scripts need.
 
 
 def figure(value: float) -> str:
@@ -21,6 +23,23 @@ def label_text(label: Hashable) -> str:
     """Write a label on one line; control characters are spelled out, not sent to the terminal."""
     text = str(label)
     return text if text.isprintable() and text.strip() else repr(text)
+
+
+def spelt_out(text: str) -> str:
+    """Spell out control characters, which fonts, XML and sheets cannot hold."""
+    if text.isprintable():
+        return text
+    return "".join(ascii(c)[1:-1] if category(c) in _CONTROLS else c for c in text)
+
+
+def stop_text(label: Hashable) -> str:
+    """Write a stop's label for a crew. A pair is a damaged edge, as a rule."""
+    return "–".join(map(str, label)) if isinstance(label, tuple) and len(label) == 2 else str(label)
+
+
+def counted(count: int, noun: str) -> str:
+    """Write ``1 stop`` or ``1,200 stops``."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def route_text(route: Sequence[Hashable], separator: str = " -> ") -> str:

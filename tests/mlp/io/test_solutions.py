@@ -211,7 +211,8 @@ def test_bad_routes_are_refused(saved, text, complaint):
 def test_geojson_follows_the_streets(saved, tmp_path):
     places = GRAPHML.replace('b"/>', 'b"><data key="x">14</data><data key="y">53</data></node>')
     instance = mlp.read(saved(places), stops={"shop": "2"})
-    solution_of(instance, [["1", "shop"]], closed=True).write(tmp_path / "plan.GeoJSON")
+    with pytest.warns(mlp.InputWarning, match="'shop'.* no coordinates"):
+        solution_of(instance, [["1", "shop"]], closed=True).write(tmp_path / "plan.GeoJSON")
     line, start, stop = json.loads((tmp_path / "plan.GeoJSON").read_text())["features"]
     assert line["geometry"]["coordinates"] == [[13.4, 52.5], [14, 53], [13.4, 52.5]]
     assert start["geometry"] == {"type": "Point", "coordinates": [13.4, 52.5]}
@@ -221,7 +222,7 @@ def test_geojson_follows_the_streets(saved, tmp_path):
 
 
 def test_an_output_is_checked_before_anything_is_written(tmp_path):
-    faults = {"a.xlsx": "suffixes", "a/b.csv": "no folder", "a.geojson": "needs coordinates"}
+    faults = {"a.docx": "suffixes", "a/b.csv": "no folder", "a.geojson": "needs coordinates"}
     for name, complaint in faults.items():
         with pytest.raises(mlp.InputError, match=complaint):
             check_output_path(tmp_path / name, roads())

@@ -18,6 +18,13 @@ def test_the_map_shows_what_was_off_and_what_each_repair_brings_back(ax, roads):
     assert discs.get_offsets()[np.argmax(discs.get_sizes())].tolist() == [3, 0]
 
 
+def test_one_crew_is_drawn_with_its_own_spots(ax):
+    routes = [["s", "b"], ["s", ("c", "a")]]
+    given_routes(mlp.Instance.from_damage(feeder(), DAMAGE), routes).plot(ax, vehicle="crew 2")
+    assert legend_texts(ax)[0] == "crew 2: 1 spot"
+    assert {text.get_text() for text in ax.texts} == {"s", "1", "a–c"}
+
+
 def test_the_curve_is_that_of_the_customers_and_not_of_the_repairs(ax):
     storm = mlp.Instance.from_damage(feeder(), {"c": 10, "d": 1})
     mlp.plot_service(given_routes(storm, [["s", "d", "c"]]), ax)

@@ -1,10 +1,12 @@
 import csv
+import itertools
 import math
 
 import networkx as nx
 import numpy as np
 import pytest
 from matplotlib.collections import PathCollection
+from matplotlib.markers import MarkerStyle
 
 import mlp
 from mlp import InputError, Instance
@@ -17,6 +19,7 @@ from tests.mlp.plot.drawn import (
     route_lines,
     segments,
 )
+from tests.mlp.show.days import SCRIPT, deliveries
 
 ROOT, FORK, UP, DOWN = (0, 0), (4, 0), (6, 2), (6, -2)
 
@@ -64,6 +67,43 @@ def test_stops_bear_their_rank_and_grow_with_their_weight(fork, ax):
     assert (ranks["1"], ranks["2"]) == (DOWN, UP)
     size = dict(zip(map(tuple, discs(ax).get_offsets()), discs(ax).get_sizes(), strict=True))
     assert size[DOWN] > size[UP]
+
+
+def test_one_vehicle_is_drawn_alone_along_the_bends_of_its_streets(ax):
+    plan = deliveries()
+    for vehicle in (2, "<b>$title", plan.vehicles[1]):
+        ax.clear()
+        plan.plot(ax, vehicle=vehicle)
+        assert segments(ax) == [
+            ((0, 0), (500, 400)),
+            ((500, 400), (1000, 0)),
+            ((1000, 0), (1000, -1000)),
+        ]
+        assert ax.get_title() == "<b>$title: 1 stop, the last at 08:55"
+        assert {text.get_text() for text in ax.texts} == {"yard", "1", SCRIPT[:23] + "…"}
+
+
+@pytest.mark.parametrize("vehicle", [0, 4, True, 1.5, "van"])
+def test_an_unknown_vehicle_is_refused(vehicle, ax):
+    with pytest.raises(InputError, match=r"a number from 1 to 3, or one of the names '=Van/1'"):
+        deliveries().plot(ax, vehicle=vehicle)
+
+
+def test_an_arrow_points_the_way(ax):
+    given_routes(Instance.from_points([(0, 0), (0, -5)]), [[0, 1]]).plot(ax)
+    (arrow,) = ax.lines
+    marker = MarkerStyle(arrow.get_marker())
+    across, up = marker.get_transform().transform(marker.get_path().vertices[0])
+    assert (across, up < 0) == (pytest.approx(0), True)
+
+
+def test_ranks_in_a_crowd_do_not_hide_each_other(ax):
+    points = [(0, 0), (100, 60), *np.random.default_rng(0).integers(50, 53, (40, 2))]
+    given_routes(Instance.from_points(points), [list(range(42))]).plot(ax)
+    ax.figure.draw_without_rendering()
+    boxes = {text.get_text(): text.get_window_extent() for text in ax.texts}
+    assert set(boxes) == set(map(str, range(42)))
+    assert not any(one.overlaps(other) for one, other in itertools.combinations(boxes.values(), 2))
 
 
 def test_a_closed_route_is_drawn_home(ax):

@@ -13,6 +13,7 @@ from mlp.io.solutions.plan import Finders, Plan
 from mlp.io.text.atomic import check_writable, write_atomically
 from mlp.io.text.source import errors_in, read_text
 from mlp.model.dispatch import Dispatch, check_instance, drops
+from mlp.model.extras import import_extra
 from mlp.solution import Solution, priced
 from mlp.vehicle import Vehicles, to_fleet
 
@@ -21,21 +22,25 @@ _WRITERS: dict[str, Callable[[Solution], bytes]] = {
     ".csv": itinerary.to_bytes,
     ".sol": vrplib_solution.to_bytes,
     ".geojson": geojson.to_bytes,
+    ".xlsx": Solution._to_workbook,
+    ".html": Solution._to_page,
 }
 
 
 def check_output_path(path: str | PathLike[str], instance: Instance | None = None) -> None:
-    """Refuse what `write_solution` would: a bad suffix or folder, or a map without coordinates."""
+    """Refuse what `write_solution` would: a bad suffix or folder, a missing extra, no map."""
     check_writable(path)
     suffix = Path(path).suffix.lower()
     if suffix not in _WRITERS:
         raise InputError(f"cannot write {path}: the suffixes are {listing(list(_WRITERS))}")
     if suffix == ".geojson" and instance is not None:
-        geojson.coordinates_of(instance)
+        geojson.check(instance)
+    if suffix == ".xlsx":
+        import_extra("openpyxl", "excel")
 
 
 def write_solution(solution: Solution, path: str | PathLike[str]) -> None:
-    """Write JSON, a CSV itinerary, VRPLIB ``.sol`` or GeoJSON, by the suffix, atomically."""
+    """Write a solution in the format of the suffix, atomically."""
     check_output_path(path)
     write_atomically(path, _WRITERS[Path(path).suffix.lower()](solution))
 

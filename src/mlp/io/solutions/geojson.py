@@ -1,81 +1,124 @@
 """A solution as GeoJSON, for maps: a line for each route, a point for each start, stop and end."""
 
 import json
-from typing import Any
+import warnings
+from collections.abc import Hashable, Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from _minlatency.arrays import Floats
-from mlp.errors import InputError
+from mlp.errors import InputError, InputWarning, listing
 from mlp.instance import Instance
+from mlp.io.solutions.courses import course
+from mlp.io.solutions.positions import UNKNOWN, nearest_located, to_wgs84
+from mlp.io.solutions.units import Units
 from mlp.io.text.label_text import encoded, to_json
+from mlp.model.extras import import_extra
 from mlp.solution import Solution
 
+Feature = dict[str, Any]
 
-def coordinates_of(instance: Instance) -> Floats:
-    """Return each node's (x, y), or (longitude, latitude); refuse an instance that has none."""
+
+class _Point(NamedTuple):
+    label: Hashable
+    node: int
+    properties: dict[str, Any]
+
+
+def check(instance: Instance) -> None:
+    """Refuse an instance that has no coordinates, or none that can be converted."""
     area = instance._area
-    if area.coordinates is None or np.isnan(area.coordinates).all():
+    if area.coordinates is None or np.isnan(area.coordinates).any(axis=1).all():
         raise InputError(
             "GeoJSON needs coordinates, and this instance has none; give the nodes x and y, or"
             " lat and lon, or write .json, .csv or .sol"
         )
-    coordinates = area.coordinates.copy()
-    if area.geographic:
-        longitude = coordinates[:, 0]
-        longitude -= 360 * np.sign(longitude) * (np.abs(longitude) > 180)
-    return coordinates
+    if area.crs is not None and not area.geographic:
+        import_extra("pyproj", "geo")
 
 
 def to_bytes(solution: Solution) -> bytes:
-    """Return the content of a GeoJSON file. Lines follow the walks, past nodes of unknown place."""
-    dispatch, coordinates = solution._dispatch, coordinates_of(solution.instance)
-    lines, points, is_plain = [], [], dispatch.is_plain
-    for vehicle, route in enumerate(solution.routes):
-        nodes = dispatch.route_nodes(vehicle, solution._sites[vehicle])
-        if len(route) > 1:
-            passed = coordinates[dispatch.area.network.walk(nodes)]
-            about: dict[str, Any] = {"vehicle": vehicle + 1, "stops": len(route) - 1}
-            if not is_plain:
-                about |= {
-                    "name": dispatch.fleet[vehicle].name,
-                    "load": solution._schedule.loads[vehicle],
-                }
-            lines.append(_line(passed, kind="route", **about))
-        for order, (label, node) in enumerate(zip(route, nodes, strict=False)):
-            time = solution.times[label] if order else dispatch.fleet[vehicle].available
-            where = {"vehicle": vehicle + 1, "order": order, "node": to_json(label), "time": time}
-            if order and not is_plain:
-                where["arrival"] = solution.arrivals[label]
-            points.append(_point(coordinates[node], kind="stop" if order else "start", **where))
-        if len(route) > 1 and dispatch.fleet[vehicle].end is not None:
-            end, time = (
-                dispatch.area.labels[nodes[-1]],
-                solution._schedule.arrivals[vehicle][-1].item(),
-            )
-            where = {
-                "vehicle": vehicle + 1,
-                "order": len(route),
-                "node": to_json(end),
-                "time": time,
-            }
-            points.append(_point(coordinates[nodes[-1]], kind="end", **where))
-    left_out = dispatch.stops.node[solution._schedule.unassigned - 1]
-    for label, node in zip(solution.unassigned, left_out, strict=True):
-        points.append(_point(coordinates[node], kind="unassigned", node=to_json(label)))
-    collection = {"type": "FeatureCollection", "features": lines + points}
+    """Return the content of a GeoJSON file."""
+    check(solution.instance)
+    area, points = solution._dispatch.area, list(_points(solution))
+    assert area.coordinates is not None
+    convert, nearest = to_wgs84(area), nearest_located(area)
+    position = np.where((nearest == UNKNOWN)[:, None], np.nan, area.coordinates[nearest])
+    features = [
+        _feature("LineString", convert(line).tolist(), about)
+        for line, about in _lines(solution, position)
+    ]
+    placed = [point.node for point in points if nearest[point.node] != UNKNOWN]
+    converted = dict(zip(placed, convert(position[placed]).tolist(), strict=True))
+    for _, node, properties in points:
+        if nearest[node] not in (node, UNKNOWN):
+            properties["placed_at"] = to_json(area.labels[nearest[node]])
+        features.append(_feature("Point", converted.get(node, []), properties))
+    _warn_of_unknown_positions(points, set(converted))
+    collection = {"type": "FeatureCollection", "features": features}
     return encoded(json.dumps(collection, ensure_ascii=False, allow_nan=False) + "\n")
 
 
-def _line(passed: Floats, **properties: Any) -> dict[str, Any]:
-    known = passed[~np.isnan(passed).any(axis=1)].tolist()
-    return _feature("LineString", known * 2 if len(known) == 1 else known, properties)
+def _lines(solution: Solution, position: Floats) -> Iterator[tuple[Floats, dict[str, Any]]]:
+    """Lines skip the nodes without coordinates that they only pass."""
+    dispatch, area = solution._dispatch, solution._dispatch.area
+    assert area.coordinates is not None
+    is_plain, marked = dispatch.is_plain, area.coordinates.copy()
+    for vehicle, sites in enumerate(solution._sites):
+        if not len(sites):
+            continue
+        nodes = dispatch.route_nodes(vehicle, sites)
+        marked[nodes] = position[nodes]
+        line = course(area.network.walk(nodes), marked, area.edge_geometry)
+        about: dict[str, Any] = {"kind": "route", "vehicle": vehicle + 1, "stops": len(sites)}
+        if not is_plain:
+            about["name"] = dispatch.fleet[vehicle].name
+            about["load"] = solution._schedule.loads[vehicle]
+        yield np.repeat(line, 2 if len(line) == 1 else 1, axis=0), about
 
 
-def _point(position: Floats, **properties: Any) -> dict[str, Any]:
-    return _feature("Point", [] if np.isnan(position).any() else position.tolist(), properties)
+def _points(solution: Solution) -> Iterator[_Point]:
+    dispatch, units = solution._dispatch, Units.of(solution.instance)
+    is_plain = dispatch.is_plain
+
+    def point(kind: str, label: Hashable, node: int, **about: Any) -> _Point:
+        if units.has_clock and "time" in about:
+            about["clock"] = units.clock(about["time"])
+        return _Point(label, node, {"kind": kind, "node": to_json(label), **about})
+
+    for index, (start, *stops) in enumerate(solution.routes):
+        vehicle, number = dispatch.fleet[index], index + 1
+        nodes = dispatch.route_nodes(index, solution._sites[index]).tolist()
+        yield point("start", start, nodes[0], vehicle=number, order=0, time=vehicle.available)
+        for order, label in enumerate(stops, 1):
+            times = {"time": solution.times[label]}
+            if not is_plain:
+                times["arrival"] = solution.arrivals[label]
+            yield point("stop", label, nodes[order], vehicle=number, order=order, **times)
+        if stops and vehicle.end is not None:
+            end, time = dispatch.area.labels[nodes[-1]], solution._schedule.arrivals[index][-1]
+            yield point(
+                "end", end, nodes[-1], vehicle=number, order=len(stops) + 1, time=time.item()
+            )
+    left_out = dispatch.stops.node[solution._schedule.unassigned - 1].tolist()
+    for label, node in zip(solution.unassigned, left_out, strict=True):
+        yield point("unassigned", label, node)
 
 
-def _feature(shape: str, coordinates: list[Any], properties: dict[str, Any]) -> dict[str, Any]:
+def _warn_of_unknown_positions(points: list[_Point], placed: set[int]) -> None:
+    moved = [point.label for point in points if "placed_at" in point.properties]
+    lost = [point.label for point in points if point.node not in placed]
+    fates = (
+        (moved, "each lies at the nearest node that has some, which its property placed_at names"),
+        (lost, "they have no geometry"),
+    )
+    for labels, fate in fates:
+        if labels:
+            which = f"{len(labels)} of {len(points)} points ({listing([*dict.fromkeys(labels)])})"
+            warnings.warn(f"{which} have no coordinates; in the GeoJSON {fate}", InputWarning, 5)
+
+
+def _feature(shape: str, coordinates: list[Any], properties: dict[str, Any]) -> Feature:
     geometry = {"type": shape, "coordinates": coordinates} if coordinates else None
     return {"type": "Feature", "geometry": geometry, "properties": properties}

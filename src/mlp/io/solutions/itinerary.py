@@ -15,6 +15,7 @@ from typing import Any
 from mlp.core.features import DEMAND, TW_EARLY, TW_LATE
 from mlp.errors import InputError, listing
 from mlp.io.solutions.plan import Finders, Plan, Route, json_in
+from mlp.io.solutions.units import Units
 from mlp.io.text.label_text import Finder, encoded
 from mlp.io.text.sheet import find_header
 from mlp.io.text.table import Table
@@ -28,6 +29,7 @@ _NEEDS_APOSTROPHE = re.compile(r"(?!-\d+(\.\d+)?$)[=+\-@'＝＋－＠]")
 _NEEDS_QUOTES = re.compile('[",;|]')
 _COLUMNS = ["vehicle", "order", "node", "time"]
 _WHERE_USED = ["load", "capacity", "tw_early", "tw_late", "skills", "name"]
+_CLOCKS = {"time": "clock", "arrival": "arrival_clock"}
 _UNSERVED = ("unassigned", "given up")
 _KINDS = ("start", "stop", "end", "return", *_UNSERVED)
 
@@ -41,9 +43,16 @@ def to_bytes(solution: Solution) -> bytes:
         rows = iter(listed := list(rows))
         used = [name for name in _WHERE_USED if any(row.get(name) is not None for row in listed)]
         columns = [*_COLUMNS, "kind", "arrival", *used]
+    if (units := Units.of(solution.instance)).has_clock:
+        rows = (row | _clock_times(row, units) for row in rows)
+        columns = [*columns, *(clock for name, clock in _CLOCKS.items() if name in columns)]
     lines = (",".join([_cell(row.get(name)) for name in columns]) for row in rows)
     text = "\n".join([",".join(columns), *lines]) + "\n"
     return (b"" if text.isascii() else codecs.BOM_UTF8) + encoded(text)
+
+
+def _clock_times(row: Row, units: Units) -> Row:
+    return {clock: units.clock(row[name]) for name, clock in _CLOCKS.items() if name in row}
 
 
 def _rows(solution: Solution) -> Iterator[Row]:

@@ -7,6 +7,7 @@ from typing import Any
 from mlp.errors import InputError
 from mlp.io.solutions.plan import Finders, Plan, Route, limits_of_json, limits_to_json
 from mlp.io.solutions.seal import seal
+from mlp.io.solutions.units import Units
 from mlp.io.text.label_text import encoded, to_json
 from mlp.model.labels import plain
 from mlp.model.numbers import to_count, to_number
@@ -44,12 +45,20 @@ def to_dict(solution: Solution) -> dict[str, Any]:
         "vehicles": vehicles,
         "routes": routes,
         "times": [[to_json(stop), time] for stop, time in solution.times.items()],
+        **_clock_times(solution),
         **_restoration(solution),
         **({} if is_plain else _limits(solution)),
         "unassigned": [to_json(stop) for stop in solution.unassigned],
         "dropped": [to_json(stop) for stop in solution.instance.dropped],
         "seal": seal(solution._dispatch, objective, lower_bound, guarantee),
     }
+
+
+def _clock_times(solution: Solution) -> dict[str, Any]:
+    if not (units := Units.of(solution.instance)).has_clock:
+        return {}
+    times = [[to_json(stop), units.clock(time)] for stop, time in solution.times.items()]
+    return {"clock_start": units.clock(0), "clock_times": times}
 
 
 def _restoration(solution: Solution) -> dict[str, Any]:

@@ -10,8 +10,11 @@ import numpy as np
 
 from _minlatency.arrays import Floats
 from mlp.errors import InputError, listing
+from mlp.io.solutions.units import Units
+from mlp.io.solutions.visits import vehicle_names
 from mlp.io.text.atomic import check_writable, write_atomically
 from mlp.model.extras import import_extra
+from mlp.show.text import counted, spelt_out
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -24,6 +27,8 @@ COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#7
 BLUE, ORANGE, GREEN = COLOURS[:3]
 INK, GREY, PALE = "#222222", "#777777", "#cfcfcf"
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}  # "$5 to $6" is no formula.
+
+MOST_ARROWS = 150
 
 _SUFFIXES = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".webp")
 _FIGURE: dict[str, Any] = {"figsize": (8, 5.6), "layout": "compressed"}
@@ -57,7 +62,7 @@ def distinct_colours(count: int) -> Floats:
 
 def printable(label: object, most: int = 200) -> str:
     """Spell out control characters, which fonts and SVG cannot hold, and cut a long text short."""
-    text = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(label)[: most + 1])
+    text = spelt_out(str(label)[: most + 1])
     return text if len(text) <= most else f"{text[: most - 1]}…"
 
 
@@ -69,6 +74,13 @@ def headline(solution: "Solution") -> str:
     if not solution.lower_bound:
         return value
     return f"{value}, lower bound {rounded(solution.lower_bound)} (gap {solution.gap:.1%})"
+
+
+def vehicle_headline(solution: "Solution", vehicle: int) -> str:
+    """Return the day of the vehicle at this index as one line."""
+    name, times = vehicle_names(solution)[vehicle], solution._schedule.times[vehicle]
+    last = f", the last {Units.of(solution.instance).at(times[-1].item())}" if len(times) else ""
+    return f"{printable(name, 40)}: {counted(len(times), 'stop')}{last}"
 
 
 def rounded(value: float) -> str:
@@ -96,6 +108,19 @@ def style_chart(ax: "Axes", title: str, x_label: str, y_label: str) -> None:
     ax.set(xlabel=x_label, ylabel=y_label, axisbelow=True)
     ax.spines[["top", "right"]].set_visible(False)
     ax.grid(color="#ececec")
+
+
+def set_time_axis(ax: "Axes", units: Units) -> None:
+    """Name the axis of time, which begins at 0, and mark it with clock times if there are any."""
+    ax.set_xlabel(units.axis_name)
+    if units.has_clock:
+        ax.set_xticks(*time_ticks(units, ax.get_xlim()[1], 10))
+
+
+def time_ticks(units: Units, end: float, most: int) -> tuple[list[float], list[str]]:
+    """Return round times and their texts, each with any date on a line of its own."""
+    ticks = units.ticks(end, most)
+    return [time for time, _ in ticks], [text.replace(" ", "\n") for _, text in ticks]
 
 
 def check_plot_path(path: str | PathLike[str]) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 from _minlatency.arrays import Floats, Numbers
 from mlp.concatenations import concatenation
 from mlp.core.ratios import rho_float
+from mlp.io.solutions.units import Units
 from mlp.model.numbers import to_number
 from mlp.show.plot.canvas import (
     BLUE,
@@ -22,6 +23,7 @@ from mlp.show.plot.canvas import (
     headline,
     printable,
     rounded,
+    set_time_axis,
     style_chart,
 )
 from mlp.solution import Solution
@@ -83,20 +85,23 @@ def plot_service(solution: Solution, ax: "Axes | None" = None) -> "Axes":
         (ax.step(*curve, where="post", color=BLUE, lw=2)[0], "these routes"),
         (ax.step(*soonest, ":", where="post", color=GREY)[0], words["at best"]),
     ]
+    units = Units.of(solution.instance)
+    span = rounded if units.timing is None else units.duration
     if total:
         # Closed routes add the returns, so that the quotient is no longer the stops' mean.
         name = "latency ÷ weight" if solution.closed else words["mean"]
         mean, least = solution.latency / total, solution.lower_bound / total
-        entries.append((ax.axvline(mean, color=BLUE, lw=1), f"{name}: {rounded(mean)}"))
+        entries.append((ax.axvline(mean, color=BLUE, lw=1), f"{name}: {span(mean)}"))
         if least and solution._value_name == "latency":  # Else the bound is about more than waits.
             line = ax.axvline(least, color=ORANGE, ls="--")
-            entries.append((line, f"its lower bound: {rounded(least)}"))
+            entries.append((line, f"its lower bound: {span(least)}"))
         end = max(end, 1.03 * mean)
     ax.set(xlim=(0, end), ylim=(0, 1.02))
     ax.yaxis.set_major_formatter(PercentFormatter(1))
     style_chart(
         ax, headline(solution), "time", words["share"] if total else "share of stops served"
     )
+    set_time_axis(ax, units)
     add_legend(ax, entries, loc="lower right")
     return ax
 

@@ -13,6 +13,7 @@ import numpy.typing as npt
 from scipy.sparse import csgraph, csr_array, diags_array, linalg
 
 from _minlatency.arrays import Bools, Floats, Ints
+from mlp.io.solutions.courses import Bends
 from mlp.model.area import ServiceArea
 from mlp.networks.base import Network
 from mlp.networks.graph import GraphNetwork
@@ -32,6 +33,15 @@ class Layout:
 
     position: Floats
     geographic: bool = False
+    to_scale: bool = False  # The nodes that have coordinates lie there.
+    bends: Bends = None
+
+    @property
+    def stretch(self) -> Floats:
+        """The length of a unit along each axis: a degree of longitude shrinks with the latitude."""
+        latitude = (np.nanmin(self.position[:, 1]) + np.nanmax(self.position[:, 1])) / 2
+        squeeze = max(math.cos(math.radians(latitude)), 0.05) if self.geographic else 1.0
+        return np.array([squeeze, 1.0])
 
 
 def lay_out(area: ServiceArea, needed: Ints) -> Layout:
@@ -44,12 +54,11 @@ def lay_out(area: ServiceArea, needed: Ints) -> Layout:
     has_shape = known.mean() >= _LEAST_KNOWN_SHARE and np.ptp(given[known], axis=0).any()
     if not isinstance(network, GraphNetwork):
         if has_shape and known[needed].all():
-            return Layout(given, area.geographic)
+            return Layout(given, area.geographic, to_scale=True)
         return Layout(_scaled_table(network))
-    if has_shape and known.all():
-        return Layout(given, area.geographic)
     if has_shape:
-        return Layout(_completed(network, given, needed), area.geographic)
+        position = given if known.all() else _completed(network, given, needed)
+        return Layout(position, area.geographic, to_scale=True, bends=area.edge_geometry)
     return Layout(_invented(network, needed))
 
 

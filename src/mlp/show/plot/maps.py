@@ -1,5 +1,6 @@
 """A map of an instance, on which walks, stops and starts are drawn."""
 
+import copy
 import math
 from collections.abc import Hashable, Sequence
 from typing import Any
@@ -9,24 +10,32 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
+from matplotlib.markers import MarkerStyle
+from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
-from scipy.spatial import KDTree
 
-from _minlatency.arrays import Floats, Ints, Numbers
+from _minlatency.arrays import Bools, Floats, Ints, Numbers
+from mlp.io.solutions.courses import straight_pieces
 from mlp.model.area import ServiceArea
-from mlp.networks.graph import GraphNetwork
 from mlp.show.plot.canvas import INK, LITERAL, PALE, add_legend, printable
-from mlp.show.plot.layout import lay_out
+from mlp.show.plot.layout import Layout
+from mlp.show.plot.room import Room
+from mlp.show.scene import edges_of
 
-_MOST_NUMBERED = 80  # Stops.
+_MOST_NUMBERED = 120  # Stops.
 _MOST_NAMED = 25
-_MOST_ARROWS = 150
 _MOST_VECTORS = 20_000  # More lines or dots than this go into an SVG or a PDF as an image.
-_ELBOW_ROOM = 0.025  # Texts stand at least this share of the map apart.
 _FLATTEST = 0.3  # The shorter side of the map is at least this share of the longer.
 _MOST_LANES = 4  # More walks than this on one edge share the width of this many.
 _START_SIDE = 9  # Points, as are all sizes of marks.
-_MARGIN = 0.04
+_MARGIN = 0.05
+_CLOSEST_VIEW = 0.02  # A map of a part shows at least this share of the whole.
+_LAID_OUT = 0.92  # Legends and scales may shrink the axes to this share of their first size.
+_ARROW_SIDE = 9
+_ARROW_SHARES = np.array([0.6, 0.5, 0.7, 0.4, 0.8, 0.3, 0.9, 0.2])  # Of a leg, in the order tried.
+_LETTER_WIDTH, _LINE_HEIGHT = 5.0, 9.0
+_DART = Path([(1, 0), (-1, 0.8), (-0.5, 0), (-1, -0.8), (1, 0)], closed=True)
+_SIDES = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1)])
 _LEFT_OUT = "#aaaaaa"
 _NAME_PLATE = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.5}
 
@@ -34,36 +43,65 @@ _NAME_PLATE = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.5}
 class Map:
     """Axes with the network drawn faintly. Lines and dots shrink as the nodes grow in number."""
 
-    def __init__(self, ax: Axes, area: ServiceArea, needed: Ints) -> None:
-        layout = lay_out(area, needed)
-        self.ax, self.area, self.position = ax, area, layout.position
+    def __init__(
+        self, ax: Axes, area: ServiceArea, layout: Layout, starts: Ints, focus: Floats | None = None
+    ) -> None:
+        """Show the points of `focus`, or else all nodes. The `starts` are named at once."""
+        self.ax, self.area, self.position, self._bends = ax, area, layout.position, layout.bends
         placed = self.position[~np.isnan(self.position[:, 0])]
-        low, high = placed.min(axis=0), placed.max(axis=0)
-        # A degree of longitude is shorter than one of latitude, by the cosine of the latitude.
-        squeeze = max(math.cos(math.radians((low[1] + high[1]) / 2)), 0.05)
-        stretch = np.array([squeeze if layout.geographic else 1.0, 1.0])
-        longer_side = float(((high - low) * stretch).max()) or 1.0
-        self._seen = (self.position - low) * stretch / longer_side  # The longer side is 1 here.
-        sides = np.maximum((high - low) * stretch, _FLATTEST * longer_side)
-        reach = (sides / 2 + _MARGIN * longer_side) / stretch
-        left, bottom = (low + high) / 2 - reach
-        right, top = (low + high) / 2 + reach
-        ax.set(xlim=(left, right), ylim=(bottom, top), aspect=1 / stretch[0])
-        ax.set_axis_off()
-        self.line_width = float(np.clip(7 / len(placed) ** 0.25, 0.3, 2.4))
+        self._frame(placed, placed if focus is None or not len(focus) else focus, layout.stretch)
+        self.line_width = float(np.clip(7 / (self._in_sight(placed).sum() or 1) ** 0.25, 0.3, 2.4))
         self._entries: list[tuple[Artist, str]] = []
-        if isinstance(network := area.network, GraphNetwork):
-            edges = np.column_stack([network.sources, network.targets])
-            self._draw_lines(edges, colors=PALE, linewidths=self.line_width / 2, zorder=1)
+        if len(edges := edges_of(area)):
+            self.draw_background(straight_pieces(edges, self.position, self._bends)[0], PALE)
+        self._starts = np.unique(starts)
+        for point in self._on_paper(self.position[self._starts]):
+            self._room.reserve(point, _START_SIDE, _START_SIDE)
+        if len(self._starts) <= _MOST_NAMED:
+            for node in self._starts:
+                self._write_name(self.position[node], area.labels[node], _START_SIDE)
 
-    def _draw_lines(self, edges: Ints, **style: Any) -> None:
-        lines = LineCollection(self.position[edges], capstyle="round", **style)  # type: ignore[arg-type]
-        lines.set_rasterized(len(edges) > _MOST_VECTORS)
-        self.ax.add_collection(lines, autolim=False)
+    def _frame(self, whole: Floats, shown: Floats, stretch: Floats) -> None:
+        low, high = shown.min(axis=0), shown.max(axis=0)
+        least = _CLOSEST_VIEW * float((np.ptp(whole, axis=0) * stretch).max())
+        longer_side = max(float(((high - low) * stretch).max()), least) or 1.0
+        sides = np.maximum((high - low) * stretch, _FLATTEST * longer_side)
+        sides += 2 * _MARGIN * longer_side
+        self._corner = (low + high) / 2 - sides / 2 / stretch
+        (left, bottom), (right, top) = self._corner, self._corner + sides / stretch
+        self.ax.set(xlim=(left, right), ylim=(bottom, top), aspect=1 / stretch[0])
+        self.ax.set_axis_off()
+        figure = self.ax.figure
+        paper = self.ax.get_position(original=True).size * figure.bbox.size * 72 / figure.dpi
+        points_a_length = _LAID_OUT * float((paper / sides).min())
+        self._points_a_unit, self._paper = points_a_length * stretch, points_a_length * sides
+        self._room = Room(self._paper)
+
+    def _on_paper(self, points: Floats) -> Floats:
+        """Return positions in points from the map's lower left corner."""
+        return np.asarray((points - self._corner) * self._points_a_unit)
+
+    def _on_map(self, points: Floats) -> Floats:
+        return np.asarray(points / self._points_a_unit + self._corner)
+
+    def _in_sight(self, points: Floats) -> Bools:
+        on_paper = self._on_paper(points)
+        return np.asarray(((on_paper >= 0) & (on_paper <= self._paper)).all(axis=1))
+
+    def _draw_lines(self, lines: Floats | list[Floats], **style: Any) -> None:
+        drawn = LineCollection(lines, capstyle="round", **style)  # type: ignore[arg-type]
+        drawn.set_rasterized(len(lines) > _MOST_VECTORS)
+        self.ax.add_collection(drawn, autolim=False)
+
+    def draw_background(self, segments: Floats, colour: str) -> None:
+        """Draw thin lines under all else."""
+        self._draw_lines(segments, colors=colour, linewidths=self.line_width / 2, zorder=1)
 
     def draw_edges(self, edges: Ints, colours: Floats, meaning: str = "") -> None:
         """Draw edges, as rows of two nodes, over the faint network. A `meaning` is explained."""
-        self._draw_lines(edges, colors=colours, linewidths=1.3 * self.line_width, zorder=2)
+        segments, edge = straight_pieces(edges, self.position, self._bends)
+        each = np.broadcast_to(colours, (len(edges), 4))[edge]
+        self._draw_lines(segments, colors=each, linewidths=1.3 * self.line_width, zorder=2)
         if meaning:
             self._entries.append((Line2D([], [], color=tuple(colours[0]), lw=3), meaning))
 
@@ -89,106 +127,128 @@ class Map:
             return
         lane, lane_count, leader = _lanes(key)
         width = self.line_width * np.minimum(1, _MOST_LANES / lane_count)
-        heading = self._heading(steps[leader])
-        to_the_right = np.column_stack([heading[:, 1], -heading[:, 0]])
-        points = Affine2D().scale(1 / 72) + self.ax.figure.dpi_scale_trans
+        segments, step = straight_pieces(steps, self.position, self._bends)
+        along = (segments[:, 1] - segments[:, 0]) * self._points_a_unit
+        span = np.linalg.norm(along, axis=1, keepdims=True)
+        to_the_right = along[:, ::-1] * (1, -1) / np.where(span > 0, span, 1)
+        aside = lane * width * np.where(steps[:, 0] == steps[leader, 0], 1, -1)
         self._draw_lines(
-            steps,
-            colors=colour,
-            linewidths=width,
-            offsets=to_the_right * (lane * width)[:, None],
-            offset_transform=points,
+            segments,
+            colors=colour[step],
+            linewidths=width[step],
+            offsets=to_the_right * aside[step, None],
+            offset_transform=Affine2D().scale(1 / 72) + self.ax.figure.dpi_scale_trans,
             zorder=2,
         )
-        if not isinstance(self.area.network, GraphNetwork) and len(steps) <= _MOST_ARROWS:
-            self._draw_arrows(steps, colour)
 
-    def _heading(self, steps: Ints) -> Floats:
-        along = self._seen[steps[:, 1]] - self._seen[steps[:, 0]]
-        span = np.linalg.norm(along, axis=1, keepdims=True)
-        return np.asarray(along / np.where(span > 0, span, 1))
+    def draw_arrows(self, legs: Sequence[Floats], colours: Floats) -> None:
+        """Draw an arrow on each leg that has room for one, after the stops have taken theirs.
 
-    def _draw_arrows(self, steps: Ints, colour: Floats) -> None:
-        span = np.linalg.norm(self._seen[steps[:, 1]] - self._seen[steps[:, 0]], axis=1)
-        roomy = span > 3 * _ELBOW_ROOM
-        for ends, (east, north), rgba in zip(
-            steps[roomy], self._heading(steps[roomy]), colour[roomy], strict=True
-        ):
-            triangle = (3, 0, math.degrees(math.atan2(north, east)) - 90)
-            middle = self.position[ends].mean(axis=0)
-            self.ax.plot(*middle, marker=triangle, color=rgba, ms=4 * self.line_width, mew=0)
+        The last colour also serves any further legs.
+        """
+        for position, leg in enumerate(legs):
+            colour = colours[min(position, len(colours) - 1)]
+            points = self._on_paper(leg)
+            along = np.diff(points, axis=0)
+            driven = np.append(0, np.cumsum(np.linalg.norm(along, axis=1)))
+            if driven[-1] < 2 * _ARROW_SIDE:
+                continue
+            tried = _ARROW_SHARES * driven[-1]
+            centres = np.column_stack([np.interp(tried, driven, axis) for axis in points.T])
+            if (found := self._room.take(centres, _ARROW_SIDE, _ARROW_SIDE)) is not None:
+                east, north = along[np.searchsorted(driven, tried[found]) - 1]
+                dart = MarkerStyle(_DART).rotated(rad=math.atan2(north, east))
+                style: dict[str, Any] = {"ms": _ARROW_SIDE + 1, "mec": "white", "mew": 0.5}
+                where = self._on_map(centres[found])
+                self.ax.plot(*where, marker=dart, color=colour, zorder=2.8, **style)
 
     def draw_stops(
-        self,
-        nodes: Ints,
-        weights: Numbers,
-        colours: Floats,
-        ranks: Ints | None = None,
-        names: Sequence[Hashable] = (),
+        self, nodes: Ints, weights: Numbers, colours: Floats, ranks: Ints, names: Sequence[Hashable]
     ) -> None:
-        """Draw discs that grow with the weight; where there is room, with their ranks and names."""
+        """Draw discs that grow with the weight; where there is room, with their ranks and names.
+
+        A disc that would hide another is moved aside, and a line leads from it to its stop.
+        """
         if not len(nodes):
             return
-        legible = self._legible(nodes)
         heft = np.sqrt(weights / weights.max()) if np.ptp(weights) else np.full(len(nodes), 0.3)
-        numbered = ranks is not None and len(legible) > 0
-        smallest = 11.0 if numbered else _dot_size(len(nodes))
-        diameter = smallest + heft * (9 if numbered else 1.8 * smallest)
-        x, y = self.position[nodes[::-1]].T  # Earlier stops lie on top.
+        points = self.position[nodes]
+        diameter = np.maximum(11 + heft * (9 if len(nodes) <= 40 else 4), 14 * (ranks >= 100))
+        if (centres := self._spread(points, diameter)) is None:
+            smallest = _dot_size(len(nodes))
+            self._draw_discs(points, smallest * (1 + 1.8 * heft), colours, 0.4 * (smallest > 2))
+            return
+        self._draw_discs(centres, diameter, colours, 0.8)
+        for point, centre, colour, rank in zip(points, centres, colours, ranks, strict=True):
+            if (point != centre).any():
+                leader: dict[str, Any] = {"lw": 0.6, "marker": "o", "ms": 2.5, "markevery": [0]}
+                self.ax.plot(*np.transpose([point, centre]), color=INK, zorder=2.9, **leader)
+            self._write_rank(centre, rank, colour)
+        if len(names) <= _MOST_NAMED:
+            for centre, name, size in zip(centres, names, diameter, strict=True):
+                self._write_name(centre, name, size)
+
+    def _spread(self, points: Floats, diameter: Floats) -> Floats | None:
+        """Return centres at which no two discs overlap; None if the map is too crowded."""
+        if len(points) > _MOST_NUMBERED:
+            return None
+        room, on_paper, centres = copy.copy(self._room), self._on_paper(points), points.copy()
+        crowded_out = [
+            stop
+            for stop, side in enumerate(diameter)
+            if room.take(on_paper[[stop]], side, side) is None
+        ]
+        for stop in crowded_out:
+            if (centre := room.take_near(on_paper[stop], diameter[stop])) is None:
+                return None
+            centres[stop] = self._on_map(centre)
+        self._room = room
+        return centres
+
+    def _draw_discs(self, centres: Floats, diameter: Floats, colours: Floats, rim: float) -> None:
+        x, y = centres[::-1].T  # Earlier stops lie on top.
         self.ax.scatter(
             x,
             y,
             s=diameter[::-1] ** 2,
             c=colours[::-1],
             edgecolors="white",
-            linewidths=0.8 if numbered else 0.4 * (smallest > 2),
-            rasterized=len(nodes) > _MOST_VECTORS,
+            linewidths=rim,
+            rasterized=len(centres) > _MOST_VECTORS,
             zorder=3,
         )
-        for stop in legible:
-            if ranks is not None:
-                self._write_rank(nodes[stop], ranks[stop], colours[stop])
-            if 0 < len(names) <= _MOST_NAMED:
-                self._write_name(nodes[stop], names[stop], diameter[stop])
 
-    def _legible(self, nodes: Ints) -> list[int]:
-        """Return the stops that have room for a text; none if the map is too crowded."""
-        if len(nodes) > _MOST_NUMBERED:
-            return []
-        close = KDTree(self._seen[nodes]).query_pairs(_ELBOW_ROOM)
-        hidden = {later for _, later in close}
-        legible = [stop for stop in range(len(nodes)) if stop not in hidden]
-        return legible if len(legible) >= 0.8 * len(set(nodes.tolist())) else []
-
-    def _write_rank(self, node: int, rank: int, background: Floats) -> None:
+    def _write_rank(self, centre: Floats, rank: int, background: Floats) -> None:
         is_light = background[:3] @ (0.3, 0.6, 0.1) > 0.6
-        x, y = self.position[node]
+        x, y = centre
         colour = INK if is_light else "white"
         self.ax.text(x, y, str(rank), size=6.5, color=colour, ha="center", va="center_baseline")
 
-    def _write_name(self, node: int, name: Hashable, diameter: float) -> None:
-        self.ax.annotate(
-            printable(name, 24),
-            tuple(self.position[node]),
-            (0, diameter / 2 + 1.5),
-            textcoords="offset points",
-            ha="center",
-            va="bottom",
-            size=8,
-            color=INK,
-            bbox=_NAME_PLATE,
-            zorder=5,
-            **LITERAL,
-        )
+    def _write_name(self, centre: Floats, name: Hashable, diameter: float) -> None:
+        """Write a name on the first side of a mark where it hides nothing, if there is one."""
+        text = printable(name, 24)
+        width = _LETTER_WIDTH * len(text)
+        offsets = _SIDES * (np.array([width, _LINE_HEIGHT]) + diameter + 3) / 2
+        side = self._room.take(self._on_paper(centre) + offsets, width, _LINE_HEIGHT)
+        if side is not None and self._in_sight(centre[None])[0]:
+            self.ax.annotate(
+                text,
+                tuple(centre),
+                tuple(offsets[side]),
+                textcoords="offset points",
+                ha="center",
+                va="center",
+                size=8,
+                color=INK,
+                bbox=_NAME_PLATE,
+                zorder=5,
+                **LITERAL,
+            )
 
-    def draw_starts(self, nodes: Ints) -> None:
-        """Mark and name the nodes at which walks begin."""
-        distinct = np.unique(nodes)
-        x, y = self.position[distinct].T
+    def draw_starts(self) -> None:
+        """Mark the nodes at which walks begin."""
+        x, y = self.position[self._starts].T
         self.ax.scatter(x, y, _START_SIDE**2, INK, marker="s", edgecolors="white", zorder=4)
-        if len(distinct) <= _MOST_NAMED:
-            for node in distinct:
-                self._write_name(node, self.area.labels[node], _START_SIDE)
 
     def draw_left_out(self, nodes: Ints, reason: str) -> None:
         """Mark nodes that no walk serves."""

@@ -8,8 +8,21 @@ import numpy as np
 from _minlatency.arrays import Floats, Ints, Numbers
 from mlp.errors import InputError
 from mlp.instance import Instance
+from mlp.io.solutions.courses import course, walks_by_leg
+from mlp.io.solutions.units import Units
+from mlp.io.solutions.visits import vehicle_index, vehicle_names
 from mlp.model.area import ServiceArea
-from mlp.show.plot.canvas import axes_or_new, distinct_colours, headline, set_title
+from mlp.show.plot.canvas import (
+    MOST_ARROWS,
+    axes_or_new,
+    distinct_colours,
+    headline,
+    printable,
+    set_title,
+    time_ticks,
+    vehicle_headline,
+)
+from mlp.show.text import counted
 from mlp.solution import Solution
 
 if TYPE_CHECKING:
@@ -20,41 +33,48 @@ if TYPE_CHECKING:
 _MOST_IN_LEGEND = 12
 
 
-def plot_routes(solution: Solution, ax: "Axes | None" = None) -> "Axes":
-    """Draw every node that the vehicles pass, on the points or the network.
+def plot_routes(solution: Solution, ax: "Axes | None" = None, vehicle: object = None) -> "Axes":
+    """Draw every node that the vehicles pass, or one `vehicle`, on the points or the network.
 
     Several vehicles get a colour each; a lone vehicle's colour tells the time. A stop's disc grows
     with its weight and, where there is room, bears its rank in the route. Nodes without
     coordinates are laid out. A damaged network shows instead when each part is back on.
     """
+    chosen = None if vehicle is None else vehicle_index(solution, vehicle)
     ax = axes_or_new(ax)
     from mlp.show.plot.damage import plot_damage
     from mlp.show.plot.maps import Map
+    from mlp.show.scene import Scene
 
     if (damage := solution.instance._damage) is not None:
-        return plot_damage(solution, damage, ax)
-    dispatch, routes = solution._dispatch, solution._sites
-    area, stops = dispatch.area, dispatch.stops
-    visited = [dispatch.route_nodes(vehicle, route) for vehicle, route in enumerate(routes)]
-    walks = [area.network.walk(nodes) for nodes in visited]
-    unassigned = stops.node[solution._schedule.unassigned - 1]
-    drawing = Map(ax, area, np.concatenate([*walks, unassigned]))
-    drawing.draw_left_out(unassigned, "unassigned")
-    sites = np.concatenate(routes)
+        return plot_damage(solution, damage, ax, chosen)
+    dispatch, scene = solution._dispatch, Scene(solution)
+    shown = list(range(len(dispatch.fleet))) if chosen is None else [chosen]
+    routes, walks = [solution._sites[one] for one in shown], [scene.walks[one] for one in shown]
+    sites, counts = np.concatenate(routes), [len(route) for route in routes]
+    nodes = scene.stop_node[sites - 1]
+    drawing = Map(ax, scene.area, scene.layout, scene.start_nodes[shown], scene.focus(chosen))
+    if chosen is None:
+        drawing.draw_left_out(scene.stop_node[solution._schedule.unassigned - 1], "unassigned")
     if len(routes) == 1 and len(sites) > 1:
-        stop_colours = _colours_by_time(drawing, solution._schedule.times[0])
-        drawing.draw_walks(walks, [stop_colours[_next_stop(walks[0], stops.node[sites - 1])]])
+        times, units = solution._schedule.times[shown[0]], Units.of(solution.instance)
+        stop_colours = _colours_by_time(drawing, times, units)
+        drawing.draw_walks(walks, [stop_colours[_next_stop(walks[0], nodes)]])
         drawing.draw_legend([])
     else:
-        colours = distinct_colours(len(routes))
-        stop_colours = np.repeat(colours, [len(route) for route in routes], axis=0)
+        colours = distinct_colours(len(dispatch.fleet))[shown]
+        stop_colours = np.repeat(colours, counts, axis=0)
         drawing.draw_walks(walks, list(colours))
-        _explain(drawing, colours, "vehicle", [len(route) for route in routes])
-    ranks = np.concatenate([np.arange(1, len(route) + 1) for route in routes])
-    names = dispatch.stop_labels(sites)
-    drawing.draw_stops(stops.node[sites - 1], stops.weight[sites - 1], stop_colours, ranks, names)
-    drawing.draw_starts(dispatch.start_node)
-    set_title(ax, headline(solution))
+        names = vehicle_names(solution)
+        _explain(drawing, colours, [names[one] for one in shown], counts)
+    ranks = np.concatenate([np.arange(1, count + 1) for count in counts])
+    weights = dispatch.stops.weight[sites - 1]
+    drawing.draw_stops(nodes, weights, stop_colours, ranks, dispatch.stop_labels(sites))
+    if len(sites) <= MOST_ARROWS:
+        for one, own in zip(shown, np.split(stop_colours, np.cumsum(counts)[:-1]), strict=True):
+            drawing.draw_arrows(scene.legs(one), own)
+    drawing.draw_starts()
+    set_title(ax, headline(solution) if chosen is None else vehicle_headline(solution, chosen))
     return ax
 
 
@@ -66,6 +86,7 @@ def plot_paths(
     On a graph, nodes that are not neighbours are joined by a shortest path.
     """
     ax = axes_or_new(ax)
+    from mlp.show.plot.layout import lay_out
     from mlp.show.plot.maps import Map
 
     area, stops = instance._area, instance._stops
@@ -75,7 +96,8 @@ def plot_paths(
         if len(walk)
     ] or [np.array([stops.root])]
     passed = [_walk_through(area, path) for path in paths]
-    drawing = Map(ax, area, np.concatenate([*passed, [stops.root]]))
+    layout = lay_out(area, np.concatenate([*passed, [stops.root]]))
+    drawing = Map(ax, area, layout, np.array([path[0] for path in paths]))
     colours = distinct_colours(len(paths))
     drawing.draw_walks(passed, list(colours))
     served, unserved = [], np.zeros(area.network.size, bool)
@@ -85,6 +107,7 @@ def plot_paths(
         served.append(firsts[unserved[firsts]])
         unserved[path] = False
     nodes, counts = np.concatenate(served), [len(stops) for stops in served]
+    drawing.draw_left_out(np.flatnonzero(unserved), "not visited")
     drawing.draw_stops(
         nodes,
         np.bincount(stops.node, stops.weight, area.network.size)[nodes],
@@ -92,9 +115,13 @@ def plot_paths(
         np.concatenate([np.arange(1, count + 1) for count in counts]),
         area.labels.take(nodes),
     )
-    drawing.draw_left_out(np.flatnonzero(unserved), "not visited")
-    drawing.draw_starts(np.array([path[0] for path in paths]))
-    _explain(drawing, colours, "route", counts)
+    if sum(map(len, paths)) <= MOST_ARROWS:
+        for path, colour in zip(paths, colours, strict=True):
+            legs = walks_by_leg(area.network, path)
+            courses = [course(leg, layout.position, layout.bends) for leg in legs]
+            drawing.draw_arrows(courses, colour[None])
+    drawing.draw_starts()
+    _explain(drawing, colours, [f"route {number + 1}" for number in range(len(paths))], counts)
     set_title(ax, title)
     return ax
 
@@ -106,7 +133,7 @@ def _walk_through(area: ServiceArea, path: Ints) -> Ints:
     return area.network.walk(path)
 
 
-def _colours_by_time(drawing: "Map", times: Numbers) -> Floats:
+def _colours_by_time(drawing: "Map", times: Numbers, units: Units) -> Floats:
     """Return a colour for each time, and add their scale under the map."""
     from matplotlib import cm, colormaps, colors
 
@@ -114,6 +141,8 @@ def _colours_by_time(drawing: "Map", times: Numbers) -> Floats:
     scale = cm.ScalarMappable(colors.Normalize(0, float(times.max()) or 1), shades)
     bar = drawing.ax.inset_axes((0.2, -0.03, 0.6, 0.025))
     drawing.ax.figure.colorbar(scale, bar, orientation="horizontal", label="time served")
+    if units.timing is not None:
+        bar.set_xticks(*time_ticks(units, float(times.max()) or 1, 5))
     bar.tick_params(labelsize=8)
     return np.asarray(scale.to_rgba(times.astype(float)))
 
@@ -128,10 +157,9 @@ def _next_stop(walk: Ints, stops: Ints) -> Ints:
     return np.array(ahead, np.int64)
 
 
-def _explain(drawing: "Map", colours: Floats, noun: str, stop_counts: list[int]) -> None:
-    texts = [
-        f"{noun} {number}: {count:,} stop{'s' * (count != 1)}"
-        for number, count in enumerate(stop_counts, 1)
+def _explain(drawing: "Map", colours: Floats, names: list[str], stop_counts: list[int]) -> None:
+    lines = [
+        (colour, f"{printable(name, 24)}: {counted(count, 'stop')}")
+        for colour, name, count in zip(colours, names, stop_counts, strict=True)
     ]
-    lines = list(zip(colours, texts, strict=True))
     drawing.draw_legend(lines if len(lines) <= _MOST_IN_LEGEND else [])

@@ -1,0 +1,67 @@
+"""Where on Earth the nodes are: in WGS 84, and near which node if they have no coordinates."""
+
+import importlib.util
+import re
+import warnings
+from collections.abc import Callable
+
+import numpy as np
+
+from _minlatency.arrays import Floats, Ints
+from mlp.errors import InputError, InputWarning
+from mlp.model.area import ServiceArea
+from mlp.model.extras import import_extra
+from mlp.networks.graph import GraphNetwork
+from mlp.networks.sparse import sparse_graph
+
+UNKNOWN = -1
+_WGS_84 = re.compile(r"\W*(init\W+)?(epsg:+4326|wgs ?84|(ogc:)?crs84)\W*", re.IGNORECASE)
+
+
+def to_wgs84(area: ServiceArea) -> Callable[[Floats], Floats]:
+    """Return the map from an area's points to (longitude, latitude), if its system is known.
+
+    Otherwise the points stay as they are.
+    """
+    as_given = _within_half_turn if area.geographic else np.asarray
+    if area.crs is None or (area.geographic and _WGS_84.fullmatch(area.crs)):
+        return as_given
+    system = f"the coordinate system {area.crs[:60]!r}"
+    if area.geographic and importlib.util.find_spec("pyproj") is None:
+        advice = 'pip install "minlatency[geo]" converts it exactly'
+        warnings.warn(f"{system} is taken for WGS 84; {advice}", InputWarning, 2)
+        return as_given
+    pyproj = import_extra("pyproj", "geo")
+    try:
+        transformer = pyproj.Transformer.from_crs(area.crs, "EPSG:4326", always_xy=True)
+    except pyproj.exceptions.ProjError:
+        complaint = "cannot be converted to WGS 84, so coordinates are written as they are"
+        warnings.warn(f"{system} {complaint}", InputWarning, 2)
+        return as_given
+
+    def converted(points: Floats) -> Floats:
+        degrees = np.column_stack(transformer.transform(*points.T.tolist()))
+        if len(outside := points[~np.isfinite(degrees).all(axis=1)]):
+            raise InputError(f"the point {tuple(outside[0].tolist())} lies outside {system}")
+        return _within_half_turn(degrees)
+
+    return converted
+
+
+def _within_half_turn(degrees: Floats) -> Floats:
+    longitude = degrees[:, 0] - 360 * np.sign(degrees[:, 0]) * (np.abs(degrees[:, 0]) > 180)
+    return np.column_stack([longitude, degrees[:, 1]])
+
+
+def nearest_located(area: ServiceArea) -> Ints:
+    """Return for each node the nearest along a graph that has coordinates, or `UNKNOWN`."""
+    from scipy.sparse.csgraph import dijkstra
+
+    assert area.coordinates is not None
+    located, graph = ~np.isnan(area.coordinates).any(axis=1), area.network
+    nearest = np.full(graph.size, UNKNOWN)
+    if isinstance(graph, GraphNetwork) and located.any() and not located.all():
+        arcs = sparse_graph(graph.size, graph.sources, graph.targets, graph.lengths)
+        origins = np.flatnonzero(located)
+        nearest = dijkstra(arcs, False, origins, return_predecessors=True, min_only=True)[2]
+    return np.where(located, np.arange(graph.size), np.maximum(nearest, UNKNOWN))

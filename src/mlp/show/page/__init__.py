@@ -1,0 +1,1 @@
+"""A solution as one web page that needs no network."""
