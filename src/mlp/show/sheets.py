@@ -62,7 +62,9 @@ class Sheets:
         leaves = run.visits[0].departure if run.visits else None
         rows = [{"#": "start", "Stop": Label(self._area.labels[run.start_node])}]
         rows[0] |= self._times(Arrival=None, Start=None, End=leaves)
-        for order, visit in enumerate(run.visits, 1):
+        order = 0
+        for visit in run.visits:
+            order += visit.stop is not None
             rows.append(self._visit(order, visit))
         for row, node in zip(rows, [run.start_node, *(v.node for v in run.visits)], strict=True):
             row |= self._position(node)

@@ -60,8 +60,6 @@ def _write_sheet(page: Any, sheet: Sheet) -> None:
 
 
 def _write_table(page: Any, top: int, sheet: Sheet) -> None:
-    from openpyxl.utils import get_column_letter
-
     _write_heading(page, top, sheet.header)
     for column, heading in enumerate(sheet.header, 1):
         width = len(heading)
@@ -69,16 +67,17 @@ def _write_table(page: Any, top: int, sheet: Sheet) -> None:
             if cells[column - 1] is not None:
                 written = _write_cell(page, row, column, cells[column - 1])
                 width = max(width, len(written) if isinstance(written, str) else 9)
-        page.column_dimensions[get_column_letter(column)].width = min(width + 3, _WIDEST_COLUMN)
+        page.column_dimensions[page.cell(top, column).column_letter].width = min(
+            width + 3, _WIDEST_COLUMN
+        )
     page.page_setup.orientation, page.page_setup.fitToHeight = "landscape", 0
     page.sheet_properties.pageSetUpPr.fitToPage = True
 
 
 def _write_heading(page: Any, row: int, headings: list[str]) -> None:
-    from openpyxl.styles import Font
-
+    bold = import_extra("openpyxl.styles", "excel").Font(name="Calibri", size=11, bold=True)
     for column, heading in enumerate(headings, 1):
-        page.cell(row, column, heading).font = Font(name="Calibri", size=11, bold=True)
+        page.cell(row, column, heading).font = bold
 
 
 def _write_cell(page: Any, row: int, column: int, value: Any) -> Any:
@@ -99,9 +98,7 @@ def _write_cell(page: Any, row: int, column: int, value: Any) -> Any:
 @functools.cache
 def _left() -> Any:
     """Ids and times are text or numbers by turns, and would not line up by themselves."""
-    from openpyxl.styles import Alignment
-
-    return Alignment(horizontal="left")
+    return import_extra("openpyxl.styles", "excel").Alignment(horizontal="left")
 
 
 def _free_title(name: str, taken: set[str]) -> str:

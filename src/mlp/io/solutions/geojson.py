@@ -65,10 +65,9 @@ def _lines(solution: Solution, position: Floats) -> Iterator[tuple[Floats, dict[
     dispatch, area = solution._dispatch, solution._dispatch.area
     assert area.coordinates is not None
     is_plain, marked = dispatch.is_plain, area.coordinates.copy()
-    for vehicle, sites in enumerate(solution._sites):
+    for vehicle, (sites, nodes) in enumerate(zip(solution._sites, solution._paths(), strict=True)):
         if not len(sites):
             continue
-        nodes = dispatch.route_nodes(vehicle, sites)
         marked[nodes] = position[nodes]
         line = course(area.network.walk(nodes), marked, area.edge_geometry)
         about: dict[str, Any] = {"kind": "route", "vehicle": vehicle + 1, "stops": len(sites)}

@@ -35,8 +35,9 @@ function writeTicks(pen, width, y) {
 function scheduleRows() {
   const { vehicle } = state;
   if (!vehicle) return plan.vehicles.map((one) => ({ name: one.name, vehicle: one, visits: one.visits }));
-  return vehicle.visits.map((visit, index) => ({
-    name: "label" in visit ? `${index + 1}. ${visit.label}` : "end",
+  let rank = 0;
+  return vehicle.visits.map((visit) => ({
+    name: "label" in visit ? `${++rank}. ${visit.label}` : "end",
     vehicle,
     visits: [visit],
   }));
