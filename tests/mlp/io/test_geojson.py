@@ -51,7 +51,7 @@ def test_a_stop_without_coordinates_lies_at_the_nearest_node_or_is_warned_of(fea
     instance = mlp.Instance.from_graph(graph, "yard", stops=["home", "island"], penalty=1)
     with pytest.warns(mlp.InputWarning) as caught:
         line, _, home, island = features_of(plan_of(instance, [["yard", "home"]], 1))
-    assert line["geometry"]["coordinates"] == [[0, 0], [9, 0]]
+    assert line["geometry"]["coordinates"] == [[0, 0], [0, 0]]
     assert (home["geometry"]["coordinates"], home["properties"]["placed_at"]) == ([9, 0], "pole")
     assert island["geometry"] is None
     moved, lost = (str(warning.message) for warning in caught)

@@ -216,9 +216,9 @@ def test_geojson_follows_the_streets(saved, tmp_path):
     line, start, stop = json.loads((tmp_path / "plan.GeoJSON").read_text())["features"]
     assert line["geometry"]["coordinates"] == [[13.4, 52.5], [14, 53], [13.4, 52.5]]
     assert start["geometry"] == {"type": "Point", "coordinates": [13.4, 52.5]}
-    assert stop["geometry"] is None
+    assert stop["geometry"] == start["geometry"]
     expected = {"kind": "stop", "vehicle": 1, "order": 1, "node": "shop", "time": 1.5}
-    assert stop["properties"] == expected
+    assert stop["properties"] == expected | {"placed_at": "1"}
 
 
 def test_an_output_is_checked_before_anything_is_written(tmp_path):

@@ -6,7 +6,6 @@ import networkx as nx
 import numpy as np
 import pytest
 from matplotlib.collections import PathCollection
-from matplotlib.markers import MarkerStyle
 
 import mlp
 from mlp import InputError, Instance
@@ -92,8 +91,7 @@ def test_an_unknown_vehicle_is_refused(vehicle, ax):
 def test_an_arrow_points_the_way(ax):
     given_routes(Instance.from_points([(0, 0), (0, -5)]), [[0, 1]]).plot(ax)
     (arrow,) = ax.lines
-    marker = MarkerStyle(arrow.get_marker())
-    across, up = marker.get_transform().transform(marker.get_path().vertices[0])
+    across, up = arrow.get_marker().vertices[0]
     assert (across, up < 0) == (pytest.approx(0), True)
 
 

@@ -70,7 +70,7 @@ def degenerate_plans():
     one_place = mlp.Instance.from_points([(5, 5)] * 3)
     return [
         plan_of(mlp.Instance.from_points([(5, 5)]), [[0]], 1),
-        plan_of(one_place.replace(node_weight=0), [[0, 1, 2]], 1),
+        plan_of(one_place.replace(stops=[1, 2], node_weight=0), [[0, 1, 2]], 1),
         plan_of(one_place, [[0]], 1),
         plan_of(mlp.Instance.from_matrix(np.ones((3, 3))), [[0, 1], [0, 2]], 2),
         plan_of(mlp.Instance.from_damage(feeder(), {}), [["s"]], 1),

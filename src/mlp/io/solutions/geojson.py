@@ -61,15 +61,16 @@ def to_bytes(solution: Solution) -> bytes:
 
 
 def _lines(solution: Solution, position: Floats) -> Iterator[tuple[Floats, dict[str, Any]]]:
-    """Lines skip the nodes without coordinates that they only pass."""
+    """Lines skip the nodes without coordinates, if they pass any other."""
     dispatch, area = solution._dispatch, solution._dispatch.area
     assert area.coordinates is not None
-    is_plain, marked = dispatch.is_plain, area.coordinates.copy()
+    is_plain = dispatch.is_plain
     for vehicle, (sites, nodes) in enumerate(zip(solution._sites, solution._paths(), strict=True)):
         if not len(sites):
             continue
-        marked[nodes] = position[nodes]
-        line = course(area.network.walk(nodes), marked, area.edge_geometry)
+        walk = area.network.walk(nodes)
+        if not len(line := course(walk, area.coordinates, area.edge_geometry)):
+            line = course(walk, position, None)
         about: dict[str, Any] = {"kind": "route", "vehicle": vehicle + 1, "stops": len(sites)}
         if not is_plain:
             about["name"] = dispatch.fleet[vehicle].name

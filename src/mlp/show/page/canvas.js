@@ -14,9 +14,7 @@ const rootStyle = getComputedStyle(document.documentElement);
 const colourOf = (name) => rootStyle.getPropertyValue(`--${name}`);
 
 // Clear a canvas and give it the screen's resolution. Drawing is then in CSS pixels.
-function prepare(canvas) {
-  const width = canvas.clientWidth;
-  const height = canvas.clientHeight;
+function prepare(canvas, width = canvas.clientWidth, height = canvas.clientHeight) {
   const ratio = Math.min(window.devicePixelRatio || 1, 2, 16000 / Math.max(height, 1));
   canvas.width = Math.round(width * ratio);
   canvas.height = Math.round(height * ratio);

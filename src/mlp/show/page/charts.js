@@ -56,7 +56,7 @@ function drawSchedule() {
     const middle = (row + 0.5) * rowHeight;
     const bar = (begins, ends, share, colour) => {
       const x = timeToX(begins ?? 0, width);
-      const length = Math.max(timeToX(ends ?? lastTime, width) - x, 1);
+      const length = Math.max(timeToX(ends ?? lastTime, width) - x - 0.7, 1); // With a gap.
       pen.fillStyle = colour;
       pen.fillRect(x, middle - (share * rowHeight) / 2, length, share * rowHeight);
     };

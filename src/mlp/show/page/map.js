@@ -2,7 +2,10 @@
 
 const NEVER_OFF = -1; // In plan.backOn, as is -2 for a segment that stays off.
 const MOST_RANKED = 150; // With more stops in sight, they are dots.
+const MOST_ROUND = 600; // With more, they are squares, which are drawn sooner.
 const BADGE = 10; // The radius of a disc that bears a rank.
+const BUTTONS = 44; // The pixels at the right that the buttons cover.
+const CLOSEST_FIT = 4000; // In the units of the plan, whose map has about 200,000 a side.
 
 const map = byId("map");
 const view = { x: 0, y: 0, scale: 1 }; // The point in the middle; pixels to a unit.
@@ -26,10 +29,11 @@ function fitMap() {
     });
   }
   if (low[0] === Infinity) return;
-  const scaleFor = (pixels, axis) => Math.max(pixels - 60, 1) / Math.max(high[axis] - low[axis], 2000);
-  view.x = (low[0] + high[0]) / 2;
+  const scaleFor = (pixels, axis) =>
+    Math.max(pixels - 4 * BADGE, 1) / Math.max(high[axis] - low[axis], CLOSEST_FIT);
+  view.scale = Math.min(scaleFor(map.clientWidth - BUTTONS, 0), scaleFor(map.clientHeight, 1));
+  view.x = (low[0] + high[0]) / 2 + BUTTONS / 2 / view.scale;
   view.y = (low[1] + high[1]) / 2;
-  view.scale = Math.min(scaleFor(map.clientWidth, 0), scaleFor(map.clientHeight, 1));
 }
 
 // Zoom so that the point under the pixel (x, y) stays there.
@@ -43,8 +47,9 @@ function zoomMap(factor, x = map.clientWidth / 2, y = map.clientHeight / 2) {
 function drawMap() {
   const { pen, width, height } = prepare(map);
   Object.assign(view, { width, height });
-  drawSegments(pen, plan.streets, () => true, "street", 1);
-  drawNetwork(pen);
+  if (!width || !height) return;
+  pen.drawImage(backdrop(), 0, 0, width, height);
+  if (plan.damaged) drawSupply(pen);
   const vehicles = shownVehicles();
   const stops = vehicles.flatMap((vehicle) =>
     stopsOf(vehicle).map((stop, index) => ({ stop, vehicle, rank: index + 1 })),
@@ -58,10 +63,10 @@ function drawMap() {
   const starts = vehicles.filter((one) => one.start.length).map((one) => pixelOf(one.start, 0));
   if (!isCrowded) placeBadges(starts);
   for (const mark of marks) drawDot(pen, mark, isCrowded);
-  for (const mark of marks) if (mark.badge) drawBadge(pen, mark);
   pen.fillStyle = colourOf("ink");
   for (const { x, y } of starts) pen.fillRect(x - 7, y - 7, 14, 14);
   for (const vehicle of vehicles) drawVehicle(pen, vehicle);
+  for (const mark of marks) if (mark.badge) drawBadge(pen, mark);
 }
 
 const pixelOf = (line, index) => ({ x: screenX(line[index]), y: screenY(line[index + 1]) });
@@ -73,8 +78,12 @@ function drawSegments(pen, segments, isWanted, colour, width) {
   pen.beginPath();
   for (let index = 0, drawn = 0; index < segments.length; index += 4) {
     if (!isWanted(index / 4)) continue;
-    pen.moveTo(screenX(segments[index]), screenY(segments[index + 1]));
-    pen.lineTo(screenX(segments[index + 2]), screenY(segments[index + 3]));
+    const from = pixelOf(segments, index);
+    const to = pixelOf(segments, index + 2);
+    if (Math.max(from.x, to.x) < 0 || Math.min(from.x, to.x) > view.width) continue;
+    if (Math.max(from.y, to.y) < 0 || Math.min(from.y, to.y) > view.height) continue;
+    pen.moveTo(from.x, from.y);
+    pen.lineTo(to.x, to.y);
     if (++drawn % 32 === 0) {
       pen.stroke();
       pen.beginPath();
@@ -83,12 +92,25 @@ function drawSegments(pen, segments, isWanted, colour, width) {
   pen.stroke();
 }
 
-function drawNetwork(pen) {
-  const wasOff = (index) => plan.damaged && plan.backOn[index] !== NEVER_OFF;
+// The streets and the network, which are drawn again only when the view changes.
+const backdropCanvas = document.createElement("canvas");
+let backdropView = "";
+
+function backdrop() {
+  if (backdropView !== JSON.stringify(view)) {
+    backdropView = JSON.stringify(view);
+    const { pen } = prepare(backdropCanvas, view.width, view.height);
+    drawSegments(pen, plan.streets, () => true, "street", 1);
+    drawSegments(pen, plan.segments, (index) => !wasOff(index), "network", 1);
+  }
+  return backdropCanvas;
+}
+
+const wasOff = (index) => plan.damaged && plan.backOn[index] !== NEVER_OFF;
+
+function drawSupply(pen) {
   const isBack = (index) => plan.backOn[index] >= 0 && plan.backOn[index] <= state.time;
-  drawSegments(pen, plan.segments, (index) => !wasOff(index), "network", 1);
-  if (!plan.damaged) return;
-  const width = plan.backOn.length > 4000 ? 2 : 4;
+  const width = plan.backOn.length > 1000 ? 2 : 4;
   drawSegments(pen, plan.segments, isBack, "on", width);
   drawSegments(pen, plan.segments, (index) => wasOff(index) && !isBack(index), "off", width);
 }
@@ -167,7 +189,14 @@ function drawDot(pen, { x, y, stop, vehicle, badge }, isCrowded) {
     stroke(pen, colourOf("ink"), 2);
     return;
   }
-  pen.arc(x, y, isCrowded && marks.length < 600 ? 4 : 2.5, 0, 2 * Math.PI);
+  if (marks.length > MOST_ROUND) {
+    pen.fillStyle = vehicle.colour;
+    pen.fillRect(x - 2.5, y - 2.5, 5, 5);
+    pen.fillStyle = "white";
+    if (stop.end > state.time) pen.fillRect(x - 1.5, y - 1.5, 3, 3);
+    return;
+  }
+  pen.arc(x, y, isCrowded ? 4 : 2.5, 0, 2 * Math.PI);
   fill(pen, stop.end <= state.time ? vehicle.colour : "white");
   if (badge) {
     pen.moveTo(x, y);
@@ -195,7 +224,9 @@ function drawVehicle(pen, vehicle) {
   const { x, y } = pointAlong(visit.leg, share);
   const middle = isThere ? y - 1.8 * BADGE : y;
   pen.beginPath();
-  for (const [across, down] of [[9, 0], [0, 9], [-9, 0], [0, -9]]) pen.lineTo(x + across, middle + down);
+  for (const [across, down] of [[9, 0], [0, 9], [-9, 0], [0, -9]]) {
+    pen.lineTo(x + across, middle + down);
+  }
   pen.closePath();
   fill(pen, vehicle.colour);
   stroke(pen, colourOf("ink"), 2);

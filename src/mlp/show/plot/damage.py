@@ -48,7 +48,8 @@ def plot_damage(solution: Solution, damage: Damage, ax: "Axes", crew: int | None
         drawing.draw_background(streets, _STREET)
     _draw_restoration(drawing, scene, float(done.max(initial=0)) or 1, Units.of(solution.instance))
     colours, sites = distinct_colours(fleet_size)[shown], np.concatenate(routes)
-    broken_edges = damage.ends[damage.ends[:, 0] != damage.ends[:, 1]]
+    ends = damage.ends if crew is None else damage.ends[sites - 1]
+    broken_edges = ends[ends[:, 0] != ends[:, 1]]
     drawing.draw_marks(drawing.position[broken_edges].mean(axis=1), "x", INK, "damaged edge")
     unrepaired = scene.stop_node[solution._schedule.unassigned - 1]
     drawing.draw_marks(drawing.position[unrepaired], "X", GREY, "not repaired")
@@ -58,7 +59,7 @@ def plot_damage(solution: Solution, damage: Damage, ax: "Axes", crew: int | None
         damage.outage.brought_back(repairs)[sites],
         np.repeat(colours, [len(route) for route in routes], axis=0),
         np.concatenate([np.arange(1, len(route) + 1) for route in routes]),
-        ["–".join(map(str, ends)) for ends in spots],
+        ["–".join(map(str, spot)) for spot in spots],
     )
     if len(sites) <= _MOST_JOINED:
         for one, colour in zip(shown, colours, strict=True):

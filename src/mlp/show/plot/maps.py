@@ -10,7 +10,6 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
-from matplotlib.markers import MarkerStyle
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
@@ -24,6 +23,7 @@ from mlp.show.scene import edges_of
 
 _MOST_NUMBERED = 120  # Stops.
 _MOST_NAMED = 25
+_MOST_LETTERS = 300  # In all names together.
 _MOST_VECTORS = 20_000  # More lines or dots than this go into an SVG or a PDF as an image.
 _FLATTEST = 0.3  # The shorter side of the map is at least this share of the longer.
 _MOST_LANES = 4  # More walks than this on one edge share the width of this many.
@@ -109,7 +109,7 @@ class Map:
         """Mark some points, if there are any, and explain the mark."""
         if len(points):
             size = 1.2 * _dot_size(len(points))
-            self.ax.plot(*points.T, ls="", marker=marker, ms=size, color=colour, zorder=3.5)
+            self.ax.plot(*points.T, ls="", marker=marker, ms=size, color=colour, zorder=2.7)
             self._entries.append((Line2D([], [], ls="", marker=marker, color=colour), meaning))
 
     def draw_walks(self, walks: Sequence[Ints], colours: Sequence[Floats]) -> None:
@@ -157,7 +157,7 @@ class Map:
             centres = np.column_stack([np.interp(tried, driven, axis) for axis in points.T])
             if (found := self._room.take(centres, _ARROW_SIDE, _ARROW_SIDE)) is not None:
                 east, north = along[np.searchsorted(driven, tried[found]) - 1]
-                dart = MarkerStyle(_DART).rotated(rad=math.atan2(north, east))
+                dart = _DART.transformed(Affine2D().rotate(math.atan2(north, east)))
                 style: dict[str, Any] = {"ms": _ARROW_SIDE + 1, "mec": "white", "mew": 0.5}
                 where = self._on_map(centres[found])
                 self.ax.plot(*where, marker=dart, color=colour, zorder=2.8, **style)
@@ -184,7 +184,7 @@ class Map:
                 leader: dict[str, Any] = {"lw": 0.6, "marker": "o", "ms": 2.5, "markevery": [0]}
                 self.ax.plot(*np.transpose([point, centre]), color=INK, zorder=2.9, **leader)
             self._write_rank(centre, rank, colour)
-        if len(names) <= _MOST_NAMED:
+        if len(names) <= _MOST_NAMED and sum(len(printable(n, 24)) for n in names) <= _MOST_LETTERS:
             for centre, name, size in zip(centres, names, diameter, strict=True):
                 self._write_name(centre, name, size)
 
@@ -229,6 +229,9 @@ class Map:
         text = printable(name, 24)
         width = _LETTER_WIDTH * len(text)
         offsets = _SIDES * (np.array([width, _LINE_HEIGHT]) + diameter + 3) / 2
+        # To the right of the map there may be a scale.
+        right_edges = self._on_paper(centre)[0] + offsets[:, 0] + width / 2
+        offsets = offsets[np.argsort(right_edges > self._paper[0], kind="stable")]
         side = self._room.take(self._on_paper(centre) + offsets, width, _LINE_HEIGHT)
         if side is not None and self._in_sight(centre[None])[0]:
             self.ax.annotate(

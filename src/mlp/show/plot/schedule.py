@@ -37,6 +37,7 @@ _STYLES = {
 _OWN_ROW_WINDOW = ("#bfe6d8", 0.7)
 _WINDOW_LANES = 5
 _MOST_NAMED_ROWS = 40
+_MOST_RANKED_ROWS = 12
 _LONGEST_IDLE_SHIFT = 2  # The axis shows the end of a shift up to this multiple of the plan's.
 
 
@@ -62,8 +63,8 @@ def plot_schedule(solution: Solution, ax: "Axes | None" = None, vehicle: object 
         for row, visit in enumerate(visits):
             _add_shift(bars, row, runs[0], end)
             _add_visit(bars, row, visit, row, end)
-    entries = [(_draw(ax, bars[kind], *styles[kind]), kind) for kind in styles if bars[kind]]
-    if vehicle is None and len(runs) <= _MOST_NAMED_ROWS / 2:
+    entries = [(_draw(ax, bars[kind], *styles[kind], end), kind) for kind in styles if bars[kind]]
+    if vehicle is None and len(runs) <= _MOST_RANKED_ROWS:
         _write_ranks(ax, runs, end)
     named = range(0, len(names), math.ceil(len(names) / _MOST_NAMED_ROWS) or 1)
     ax.set_yticks(named, [printable(names[row], 24) for row in named], size=8, **LITERAL)
@@ -102,8 +103,8 @@ def _add_visit(bars: dict[str, list[Bar]], row: int, visit: Visit, lane: float, 
             bars["window"].append((lane, stop.tw_early or 0, closes))
 
 
-def _draw(ax: "Axes", bars: list[Bar], colour: str, height: float) -> Any:
-    """The outline keeps a bar in sight that takes no time."""
+def _draw(ax: "Axes", bars: list[Bar], colour: str, height: float, end: float) -> Any:
+    """A short bar has an outline that keeps it in sight; a long one, a gap to its neighbours."""
     from matplotlib.collections import PolyCollection
 
     half = height / 2
@@ -111,7 +112,8 @@ def _draw(ax: "Axes", bars: list[Bar], colour: str, height: float) -> Any:
         [(begins, row - half), (ends, row - half), (ends, row + half), (begins, row + half)]
         for row, begins, ends in bars
     ]
-    drawn = PolyCollection(corners, facecolors=colour, edgecolors=colour, linewidths=0.4)
+    rims = ["white" if ends - begins > 0.01 * end else colour for _, begins, ends in bars]
+    drawn = PolyCollection(corners, facecolors=colour, edgecolors=rims, linewidths=0.4)
     return ax.add_collection(drawn, autolim=False)
 
 
