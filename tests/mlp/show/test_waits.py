@@ -36,7 +36,9 @@ def test_on_a_damaged_network_the_customers_wait():
 
 
 def test_without_units_figures_are_bare_and_a_stop_without_weight_does_not_wait():
-    line = mlp.Instance.from_points([[0], [2], [4], [9]], stops=[1, 2, 3], node_weight={1: 3, 2: 1})
+    line = mlp.Instance.from_points(
+        [[0], [2], [4], [9]], stops=[1, 2, 3], node_weight={1: 3, 2: 1, 3: 0}
+    )
     assert lines(plan_of(line, [[0, 1, 2, 3]], 1)) > {
         "mean wait 2.5",
         "longest wait 4 (at 2)",

@@ -72,7 +72,8 @@ class Map:
         self.ax.set(xlim=(left, right), ylim=(bottom, top), aspect=1 / stretch[0])
         self.ax.set_axis_off()
         figure = self.ax.figure
-        paper = self.ax.get_position(original=True).size * figure.bbox.size * 72 / figure.dpi
+        share = np.array(self.ax.get_position(original=True).size)
+        paper = share * figure.bbox.size * 72 / figure.dpi
         points_a_length = _LAID_OUT * float((paper / sides).min())
         self._points_a_unit, self._paper = points_a_length * stretch, points_a_length * sides
         self._room = Room(self._paper)
