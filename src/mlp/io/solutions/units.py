@@ -5,8 +5,9 @@ import math
 from dataclasses import dataclass
 
 from mlp.instance import Instance
-from mlp.model.timing import MINUTES_A_DAY, Timing
+from mlp.model.timing import Timing
 
+_MINUTES_A_DAY = 24 * 60
 _CLOCK_STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720)  # Minutes.
 
 
@@ -72,12 +73,12 @@ class Units:
         if not self.has_clock:
             step = round_step(end / most)
             return [(k * step, short_number(k * step)) for k in range(int(end / step) + 1)]
-        days = MINUTES_A_DAY * round_step(max(end / most / MINUTES_A_DAY, 1))
+        days = _MINUTES_A_DAY * round_step(max(end / most / _MINUTES_A_DAY, 1))
         step = next((step for step in _CLOCK_STEPS if step * most >= end), days)
         assert self.timing is not None
         start = self.timing.day_start
         assert isinstance(start, dt.time | dt.datetime)
-        first = -(60 * start.hour + start.minute + start.second / 60) % min(step, MINUTES_A_DAY)
+        first = -(60 * start.hour + start.minute + start.second / 60) % min(step, _MINUTES_A_DAY)
         times = [first + k * step for k in range(math.floor((end - first) / step) + 1)]
         return [(time, self.time(time)) for time in times]
 
