@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
-from os import PathLike
 from typing import Any, TypeAlias, TypedDict, Unpack, cast
 
 from _minlatency.stored.forms import Form, Stored, shared
@@ -11,12 +10,11 @@ from mlp.model import conversion, frames
 from mlp.model.area import ServiceArea
 from mlp.model.damage import Damage, Sources, source_nodes
 from mlp.model.labels import Labels
-from mlp.model.numbers import to_number
-from mlp.model.repairs import repair_times
 from mlp.model.roads import joined, straight_lines
 from mlp.model.scale import latency_scale
 from mlp.model.stops import Request, SkillValues, Stops, Values, list_stops, resolve
 from mlp.model.timing import Timing
+from mlp.model.units import converted_speed, to_speed
 from mlp.networks.graph import GraphNetwork
 from mlp.vehicle import Vehicle
 
@@ -39,7 +37,7 @@ class StopOptions(StopValues, total=False):
     """The keywords that every constructor and `read` take; `Instance` describes them."""
 
     stops: Stops
-    speed: float
+    speed: float | str
     unreachable: str
 
 
@@ -61,7 +59,8 @@ class Instance(Stored, public_in="mlp"):
     skills
         In the same forms, with a collection of names for each stop. One set is for all stops.
     speed
-        Travel time is length / speed.
+        Travel time is length / speed. With a unit, as in ``"30 km/h"``, times are minutes, and
+        lengths are metres unless the input states another unit.
     unreachable
         With ``"drop"``, stops without a way from the root and back are listed in `dropped`.
         With ``"error"``, `solve` names any stop that no vehicle can reach.
@@ -98,7 +97,7 @@ class Instance(Stored, public_in="mlp"):
         /,
         *,
         stops: Stops = None,
-        speed: float = 1,
+        speed: float | str = 1,
         unreachable: str = "error",
         **values: Unpack[StopValues],
     ) -> "Instance":
@@ -106,8 +105,9 @@ class Instance(Stored, public_in="mlp"):
         if unreachable not in ("error", "drop"):
             raise InputError(f'unreachable must be "error" or "drop", not {unreachable!r}')
         request = Request(root, list_stops(area, stops), {}, unreachable == "drop")
-        speed = to_number(speed, "speed", positive=True)
-        return cls(area, request.amended(area, values), speed, fleet=fleet)
+        timing = Timing() if isinstance(speed, str) else None
+        request = request.amended(area, values)
+        return cls(area, request, to_speed(speed, area.length_unit), None, fleet, timing)
 
     @classmethod
     def _rooted(cls, area: ServiceArea, root: Hashable, stop_options: StopOptions) -> "Instance":
@@ -209,8 +209,9 @@ class Instance(Stored, public_in="mlp"):
         network
             An instance on a graph, whose node weights are the customers.
         damage
-            A mapping from a node, or an edge ``(u, v)``, to its repair time. Or a table (a frame or
-            a CSV file) with the columns ``node``, or ``from`` and ``to``, and ``repair_time``.
+            A mapping from a node, or an edge ``(u, v)``, to its repair time. Or a table (a frame,
+            a CSV file or a workbook) with the columns ``node``, or ``from`` and ``to``,
+            ``repair_time``, and any limits. Durations such as ``"0:45"`` become minutes.
             An edge is repaired at the end nearer to the root.
         roads
             None: crews follow the network. ``"straight"``: they go straight between its
@@ -235,13 +236,12 @@ class Instance(Stored, public_in="mlp"):
         area, request, speed = network._area, network._request, network._speed
         if not isinstance(area.network, GraphNetwork):
             raise InputError("network must be on a graph: a matrix or points carry no supply")
-        if isinstance(damage, str | PathLike):
-            from mlp.io.instances.damage_table import read_damage
+        from mlp.io.instances.day_files import damage_values
 
-            damage = read_damage(damage, area.labels)
-        times = repair_times(damage, area.labels)
+        timing = network._timing or getattr(roads, "_timing", None)
+        labels, values, timing = damage_values(damage, area.labels, timing)
         supplying = source_nodes(area, request.root, sources)
-        storm = Damage(area, request, supplying, Labels(list(times)), len(area.labels))
+        storm = Damage(area, request, supplying, Labels(labels), len(area.labels))
         root = request.root
         if isinstance(roads, Instance):
             area = joined(roads._area, roads._stops.root, area, storm.ends[:, 0])
@@ -251,12 +251,12 @@ class Instance(Stored, public_in="mlp"):
         elif isinstance(roads, str) and roads == "straight":
             area = straight_lines(area, storm.spots, storm.ends[:, 0])
             root = area.labels.index(network.root, "the root", "a node with coordinates")
+            if timing is not None:
+                speed = converted_speed(speed, network._area.length_unit, area.length_unit)
         elif roads is not None:
             raise InputError(f'roads must be None, "straight" or an mlp.Instance, not {roads!r}')
-        spots = Request(root, storm.listed(area), {}, False)
-        return cls(
-            area, spots.amended(area, {"service_time": times, "skills": skills}), speed, storm
-        )
+        spots = Request(root, storm.listed(area), {}, False).amended(area, values)
+        return cls(area, spots.amended(area, {"skills": skills}), speed, storm, timing=timing)
 
     def replace(
         self, *, root: Hashable = None, stops: Stops = None, **values: Unpack[StopValues]
@@ -275,7 +275,10 @@ class Instance(Stored, public_in="mlp"):
             listed = damage.listed(area)
         root_node = old.root if root is None else area.labels.index(root, "root")
         request = replace(old, root=root_node, listed=listed).amended(area, values)
-        snapped = self._snapped if stops is None else None
+        snapped = self._snapped
+        if snapped and stops is not None and listed is not None:
+            at = dict(zip(listed.labels.to_list(), area.labels.take(listed.node), strict=True))
+            snapped = {stop: snap for stop, snap in snapped.items() if at.get(stop) == snap[0]}
         return Instance(area, request, self._speed, damage, self._fleet, self._timing, snapped)
 
     @property

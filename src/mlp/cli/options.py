@@ -33,6 +33,13 @@ def _number_or_column(text: str) -> float | str:
 _READ_OPTIONS: dict[str, dict[str, Any]] = {
     "root": {"metavar": "R", "help": "the start (default: the file's depot, else its first node)"},
     "node_file": {"metavar": "F", "help": "a table node,weight,... beside an edge list"},
+    "stop_file": {"metavar": "F", "help": "a table of stops: id, node or lat,lon, and any limits"},
+    "vehicle_file": {"metavar": "F", "help": "a table of vehicles: name, start, capacity, ..."},
+    "damage_file": {"metavar": "F", "help": "a table of damage: node or from,to, and repair_time"},
+    "roads": {"metavar": "F", "help": "where repair crews travel: a file, or 'straight'"},
+    "day_start": {"metavar": "T", "help": "time 0, like 08:00 (default: the first shift's start)"},
+    "label": {"metavar": "NAME", "help": "the column that holds the ids"},
+    "sheet": {"metavar": "NAME", "action": "append", "help": "of a workbook; may be repeated"},
     "weight": {"metavar": "NAME", "help": "the column or attribute that holds edge lengths"},
     "node_weight": {"metavar": "W", "type": _number_or_column, "help": "a number or a column"},
     "service_time": {"metavar": "T", "type": _number_or_column, "help": "a number or a column"},
@@ -57,9 +64,14 @@ _READ_OPTIONS: dict[str, dict[str, Any]] = {
     "directed": {"action": "store_true", "default": None, "help": "edges are one-way"},
     "decimal": {"choices": [".", ","], "metavar": "MARK", "help": "where 1,234 is ambiguous"},
     "encoding": {"metavar": "NAME", "help": "where it is not UTF-8, UTF-16 or Windows-1252"},
-    "speed": {"metavar": "V", "type": number, "help": "travel time is length / V"},
+    "speed": {
+        "metavar": "V",
+        "type": _number_or_column,
+        "help": "like '30 km/h', or lengths per unit of time",
+    },
     "unreachable": {"choices": ["error", "drop"], "help": "what to do with stops that are cut off"},
 }
+_INPUT_FILES = ("file", "node_file", "stop_file", "vehicle_file", "damage_file", "roads", "routes")
 
 
 def add_input_options(parser: argparse.ArgumentParser) -> None:
@@ -74,10 +86,10 @@ def read_instance(arguments: argparse.Namespace) -> "mlp.Instance":
     """Read FILE with the options that were given, and check that --output suits it."""
     given = {name: getattr(arguments, name) for name in _READ_OPTIONS}
     instance = mlp.read(arguments.file, **{k: v for k, v in given.items() if v is not None})
-    if arguments.output is not None:
+    for path in arguments.output:
         from mlp.io.solutions.files import check_output_path
 
-        check_output_path(arguments.output, instance)
+        check_output_path(path, instance)
     return instance
 
 
@@ -92,7 +104,10 @@ def add_fleet_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--capacity", metavar="Q", type=number, help="of every vehicle")
     parser.add_argument("--end", metavar="NODE", help="where every vehicle goes last")
     parser.add_argument(
-        "--shift-end", metavar="T", type=number, help="when every vehicle must be done, or at --end"
+        "--shift-end",
+        metavar="T",
+        type=_number_or_column,
+        help="when every vehicle must be done, or at --end",
     )
     parser.add_argument("--vehicle-skills", metavar="A,B", help="the skills that every vehicle has")
     parser.add_argument(
@@ -121,10 +136,19 @@ def vehicle_limits(arguments: argparse.Namespace, instance: "mlp.Instance") -> d
     limits = {
         "capacity": arguments.capacity,
         "end": None if arguments.end is None else node_named(instance, arguments.end),
-        "tw_late": arguments.shift_end,
+        "tw_late": _shift_end(arguments.shift_end, instance),
         "skills": arguments.vehicle_skills,
     }
     return {name: value for name, value in limits.items() if value is not None}
+
+
+def _shift_end(given: float | str | None, instance: "mlp.Instance") -> float | None:
+    if not isinstance(given, str):
+        return given
+    from mlp.io.text.time_cells import stated_time, to_minutes
+
+    minutes: float = to_minutes(stated_time(given, "--shift-end", True), instance._timing, True)
+    return minutes
 
 
 def add_effort_options(parser: argparse.ArgumentParser) -> None:
@@ -163,17 +187,20 @@ def add_result_options(parser: argparse.ArgumentParser, *, output: bool = False)
     """Add --json and --plot, and --output if the result is a solution."""
     parser.add_argument("--json", action="store_true", help="print JSON and nothing else")
     parser.add_argument("--plot", metavar="F", help="save a picture: .png, .svg or .pdf")
-    parser.set_defaults(output=None)
+    parser.set_defaults(output=[])
     if output:
-        parser.add_argument("--output", metavar="F", help="save as .json, .csv, .sol or .geojson")
+        parser.add_argument(
+            "--output",
+            metavar="F",
+            action="append",
+            help="save as .json, .csv, .xlsx, .html, .sol or .geojson; may be repeated",
+        )
 
 
 def check_destinations(arguments: argparse.Namespace) -> None:
     """Refuse, before any work, a file that cannot be written or that is one of the inputs."""
-    inputs = [
-        path for name in ("file", "node_file", "routes") if (path := vars(arguments).get(name))
-    ]
-    for path in filter(None, (arguments.output, arguments.plot)):
+    inputs = [path for name in _INPUT_FILES if (path := vars(arguments).get(name))]
+    for path in filter(None, (*arguments.output, arguments.plot)):
         if os.path.exists(path) and any(_same_file(path, other) for other in inputs):
             raise InputError(f"{path} is an input, and would be overwritten")
     if arguments.plot is not None:
@@ -191,8 +218,8 @@ def report(arguments: argparse.Namespace, result: Any, text: Callable[[], str]) 
     try:
         print(json.dumps(result.to_dict(), allow_nan=False) if arguments.json else text())
     finally:
-        if arguments.output is not None:
-            result.write(arguments.output)
+        for path in arguments.output:
+            result.write(path)
         if arguments.plot is not None:
             from mlp.show.plot import save_plot
 

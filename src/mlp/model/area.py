@@ -32,7 +32,7 @@ class ServiceArea:
     # For an edge that is not straight, its points from the first node to the second, both
     # included. A two-way edge is there in both directions; of parallel edges, the shortest is.
     edge_geometry: Mapping[tuple[int, int], Floats] | None = None
-    length_unit: str | None = None  # "m" if lengths are known to be metres.
+    length_unit: str | None = None  # Such as "m" or "km"; "s" or "min" if lengths are times.
 
     @cached_property
     def form(self) -> Form:

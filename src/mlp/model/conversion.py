@@ -1,6 +1,7 @@
 """Check a graph, edge arrays, a matrix or points, and turn them into a `ServiceArea`."""
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence, ValuesView
+from dataclasses import replace
 from itertools import chain
 from typing import Any
 
@@ -10,8 +11,11 @@ from _minlatency.arrays import Floats, Ints, as_floats
 from mlp.core import sizes
 from mlp.errors import InputError, check_choice, listing
 from mlp.model.area import ServiceArea
+from mlp.model.crs import crs_text, is_geographic
 from mlp.model.labels import Labels, plain
-from mlp.model.numbers import Describe, to_numbers
+from mlp.model.numbers import Describe, is_blank, to_numbers
+from mlp.model.shapes import edge_geometry
+from mlp.model.units import street_unit
 from mlp.networks import points as geometry
 from mlp.networks.graph import GraphNetwork
 from mlp.networks.matrix import MatrixNetwork
@@ -66,7 +70,9 @@ def with_isolated_nodes(area: ServiceArea, added: list[Hashable]) -> ServiceArea
     coordinates = area.coordinates
     if coordinates is not None:
         coordinates = np.pad(coordinates, [(0, len(added)), (0, 0)], constant_values=np.nan)
-    return ServiceArea(network, labels, attributes, coordinates, area.geographic)
+    return replace(
+        area, network=network, labels=labels, attributes=attributes, coordinates=coordinates
+    )
 
 
 def area_of_graph(graph: Any, weight: str | None) -> ServiceArea:
@@ -89,13 +95,15 @@ def area_of_graph(graph: Any, weight: str | None) -> ServiceArea:
     records = [data for _, data in graph.nodes(data=True)]
     names = dict.fromkeys(name for data in records for name in data)
     attributes = {name: [data.get(name) for data in records] for name in names}
-    geographic = is_geographic(graph.graph.get("crs"))
-    return ServiceArea(network, labels, attributes, drawing_coordinates(attributes), geographic)
-
-
-def is_geographic(crs: object) -> bool:
-    """Tell whether a coordinate system, as OSMnx names it, is longitude and latitude."""
-    return any(sign in str(crs).lower() for sign in ("4326", "longlat"))
+    coordinates, crs = drawing_coordinates(attributes), crs_text(graph.graph.get("crs"))
+    lines = None
+    if coordinates is not None:
+        shapes = [data.get("geometry") for _, _, data in edges]
+        checked = to_numbers(lengths, str)
+        lines = edge_geometry((sources, targets), checked, shapes, coordinates, graph.is_directed())
+    unit = street_unit(weight if isinstance(weight, str) else None, crs is not None)
+    area = ServiceArea(network, labels, attributes, coordinates, is_geographic(crs))
+    return replace(area, crs=crs, edge_geometry=lines, length_unit=unit)
 
 
 def drawing_coordinates(attributes: dict[str, list[Any]]) -> Floats | None:
@@ -170,6 +178,13 @@ def is_missing(node: object) -> bool:
     """Tell whether a label is None, NaN or pandas' missing value."""
     is_nan = isinstance(node, float | np.floating) and np.isnan(node)
     return node is None or bool(is_nan) or type(node).__name__ == "NAType"
+
+
+def is_empty(cell: object) -> bool:
+    """Tell whether a cell is missing, blank text or a missing time."""
+    if isinstance(cell, np.datetime64 | np.timedelta64):
+        return bool(np.isnat(cell))
+    return is_missing(cell) or is_blank(cell) or type(cell).__name__ == "NaTType"
 
 
 def _all_int64(values: Sequence[Any]) -> bool:
@@ -265,7 +280,7 @@ def area_of_points(
         )
     _check_degrees(position, named)
     network = geometry.PointNetwork(np.radians(position), metric_code, rounding_code)
-    return ServiceArea(network, named, {}, position[:, ::-1], geographic=True)
+    return ServiceArea(network, named, {}, position[:, ::-1], geographic=True, length_unit="m")
 
 
 def _check_degrees(position: Floats, labels: Labels) -> None:

@@ -1,10 +1,11 @@
 """What the columns of a table mean, going by their names."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from mlp.errors import InputError, listing
+from mlp.model.units import unit_in
 
 _NODE_WORDS = ("", "node", "id", "nodeid", "bus", "vertex", "stop", "name")
 _SOURCES = ("source", "from", "origin", "src", "start", "tail", "von")
@@ -63,6 +64,74 @@ _NAMES = {
     "vehicle": ["vehicle route"],
     "order": ["order sequence"],
 }
+_SHIFT_STARTS = "available availablefrom availableat shiftstart shiftbegin shiftfrom starttime"
+_SHIFT_ENDS = "shiftend shiftto endtime until availableuntil availableto finish"
+_FLEET_WORDS = " ".join(
+    word + suffix
+    for word in ("vehicle", "van", "truck", "crew", "team")
+    for suffix in ("", "id", "name", "no", "number")
+)
+# The tables of a day's work are asked for by name, so their columns may go by more names.
+_NAMES |= {
+    "stop_id": [
+        "id",
+        " ".join(
+            word + suffix
+            for word in ("stop", "order", "job", "task", "ticket", "delivery", "workorder")
+            for suffix in ("id", "no", "nr", "number")
+        ),
+        "label",
+        "stop order job task ticket workorder",
+        "ref reference",
+        "name stopname",
+        "customerid custno clientid",
+        "customer client",
+        "location site place address",
+    ],
+    "stop_node": ["node nodeid", "bus busid vertex junction osmid knoten"],
+    "priority": [_NAMES["weight"][0] + " priority prio"],
+    "stop_service": [
+        *_NAMES["service_time"],
+        "service serviceminutes servicemins servicehours serviceseconds",
+        "duration durationminutes minutes",
+    ],
+    "stop_demand": [*_NAMES["demand"], "qty"],
+    "stop_early": [*_NAMES["tw_early"], "windowfrom windowopen twfrom notbefore open opens"],
+    "stop_late": [*_NAMES["tw_late"], "windowto windowclose twto notafter dueby close closes"],
+    "vehicle_name": ["name", _FLEET_WORDS, "id", "label", "driver technician"],
+    "start": ["start startnode startbus", "depot yard base home origin from", "node nodeid bus"],
+    "end": ["end endnode endbus", "enddepot destination to"],
+    "shift_start": [_SHIFT_STARTS, *_NAMES["tw_early"]],
+    "shift_end": ["twlate", _SHIFT_ENDS, _NAMES["tw_late"][0].removeprefix("twlate")],
+    "capacity": ["capacity", "maxload payload"],
+    "count": ["count", "quantity qty vehicles crews"],
+    "of_vehicles": ["capacity count available shiftstart shiftend start startnode depot yard"],
+    "vehicle_unmodelled": ["speed shift hours maxdistance maxstops range cost fixedcost break"],
+}
+for _axis in ("x", "y", "lat", "lon"):
+    _words = " ".join(_NAMES[_axis]).split()
+    _NAMES[f"start_{_axis}"], _NAMES[f"end_{_axis}"] = (
+        [" ".join(f"{place}{word} {word}{place}" for place in places for word in _words)]
+        for places in (("start", "depot", "yard"), ("end",))
+    )
+    _NAMES[f"start_{_axis}"] += _NAMES[_axis]
+# The roles of the columns from which those tables fill each keyword.
+_LIMIT_ROLES = {
+    "demand": "stop_demand",
+    "tw_early": "stop_early",
+    "tw_late": "stop_late",
+    "skills": "skills",
+    "penalty": "penalty",
+}
+STOP_ROLES = {"node_weight": "priority", "service_time": "stop_service", **_LIMIT_ROLES}
+DAMAGE_ROLES = {"service_time": "repair_time", **_LIMIT_ROLES}
+VEHICLE_ROLES = {
+    "available": "shift_start",
+    "tw_late": "shift_end",
+    "capacity": "capacity",
+    "skills": "skills",
+    "count": "count",
+}
 # The columns that these keywords default to.
 ROLE_OF_KEYWORD = {"node_weight": "weight", "service_time": "service_time"}
 # Each of these keywords is a role too, but defaults to its column only with ``constraints=True``.
@@ -100,6 +169,14 @@ class Header:
     def has(self, *roles: str) -> bool:
         """Tell whether each of the roles has a column."""
         return all(self.all(role) for role in roles)
+
+    def without(self, columns: Collection[int | None]) -> "Header":
+        """Return the header with these columns unnamed, so that they suit no role."""
+        return Header("" if column in columns else name for column, name in enumerate(self.names))
+
+    def unit(self, column: int) -> str | None:
+        """Return the unit that a column's name states."""
+        return unit_in(self.names[column])
 
     def has_points(self) -> bool:
         """Tell whether some columns hold coordinates."""

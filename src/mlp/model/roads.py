@@ -4,30 +4,48 @@ import warnings
 
 import numpy as np
 
-from _minlatency.arrays import Bools, Floats, Ints, as_ints
+from _minlatency.arrays import Ints
 from mlp.errors import InputError, InputWarning, listing
 from mlp.model import conversion
 from mlp.model.area import ServiceArea
+from mlp.model.frames import in_system
 from mlp.model.labels import Labels
+from mlp.model.snapping import in_space, in_system_of, located, nearest, system_of
 from mlp.model.stops import with_way_there_and_back
 from mlp.networks.base import Network
 from mlp.networks.graph import GraphNetwork
-from mlp.networks.points import EXACT, HAVERSINE, PointNetwork
+from mlp.networks.points import PointNetwork
+from mlp.networks.sparse import sparse_graph
 
 
 def straight_lines(network: ServiceArea, spots: Labels, spot_nodes: Ints) -> ServiceArea:
     """Return the nodes that have coordinates, as points."""
-    located = _located(network)
-    if lost := spots.take(np.flatnonzero(~np.isin(spot_nodes, located))):
+    placed = located(network)
+    if lost := spots.take(np.flatnonzero(~np.isin(spot_nodes, placed))):
         raise InputError(
             f'roads="straight" needs coordinates, and there are none for {listing(lost)}'
         )
-    if network.coordinates is None or not len(located):
+    if network.coordinates is None or not len(placed):
         raise InputError('roads="straight" needs coordinates, and the network has none')
-    points, labels = network.coordinates[located], network.labels.subset(located)
+    points, labels = network.coordinates[placed], network.labels.subset(placed)
     if network.geographic:
-        return conversion.area_of_points(points[:, ::-1], labels, "haversine", None)
-    return conversion.area_of_points(points, labels, "euclidean", None)
+        area = conversion.area_of_points(points[:, ::-1], labels, "haversine", None)
+    else:
+        area = conversion.area_of_points(points, labels, "euclidean", None)
+    return in_system(area, network.crs)
+
+
+def best_connected(roads: ServiceArea, root: int) -> int:
+    """Return `root`, unless one-way streets cut it off from the largest part of the roads."""
+    from scipy.sparse.csgraph import connected_components
+
+    graph = roads.network
+    if not isinstance(graph, GraphNetwork):
+        return root
+    arcs = sparse_graph(graph.size, graph.sources, graph.targets, np.ones(len(graph.sources)))
+    part = connected_components(arcs, not graph.symmetric, connection="strong")[1]
+    sizes = np.bincount(part)[part]
+    return root if sizes[root] == sizes.max() else int(np.argmax(sizes))
 
 
 def joined(roads: ServiceArea, root: int, network: ServiceArea, spot_nodes: Ints) -> ServiceArea:
@@ -35,29 +53,37 @@ def joined(roads: ServiceArea, root: int, network: ServiceArea, spot_nodes: Ints
 
     Only road nodes with a way from `root` and back are chosen.
     """
-    located, usable = _located(network), _located(roads)
-    added = located[[roads.labels.find(label) is None for label in network.labels.take(located)]]
+    placed, usable = located(network), located(roads)
+    added = placed[[roads.labels.find(label) is None for label in network.labels.take(placed)]]
     usable = usable[with_way_there_and_back(roads, root, usable)]
     if not (len(added) and len(usable) and isinstance(roads.network, GraphNetwork | PointNetwork)):
         return roads
     assert network.coordinates is not None
     assert roads.coordinates is not None
-    if network.geographic != roads.geographic:
+    if network.geographic != roads.geographic and not (system_of(network) and system_of(roads)):
         if np.isin(spot_nodes, added).any():
             raise InputError(
                 "the spots cannot be matched to the roads by coordinates: only one of the network"
                 " and the roads is in longitude and latitude"
             )
         return roads
-    nearest, far = _nearest(network.coordinates[added], roads.coordinates[usable], roads.geographic)
+    points = in_system_of(roads, network.coordinates[added], system_of(network))
+    if np.isnan(points).any():
+        raise InputError("the network lies outside the coordinate system of the roads")
+    targets = roads.coordinates[usable]
+    closest, distance = nearest(points, targets, roads.geographic)
+    far = distance > np.linalg.norm(np.ptp(in_space(targets, roads.geographic), axis=0))
     if distant := network.labels.take(added[far & np.isin(added, spot_nodes)]):
         complaint = f"the damage at {listing(distant)} lies far outside the roads"
         warnings.warn(f"{complaint}, and is matched to their nearest node", InputWarning, 3)
     return ServiceArea(
-        _with_twins(roads.network, usable[nearest]),
+        _with_twins(roads.network, usable[closest]),
         Labels(roads.labels.to_list() + network.labels.take(added)),
-        coordinates=np.concatenate([roads.coordinates, network.coordinates[added]]),
+        coordinates=np.concatenate([roads.coordinates, points]),
         geographic=roads.geographic,
+        crs=roads.crs,
+        edge_geometry=roads.edge_geometry,
+        length_unit=roads.length_unit,
     )
 
 
@@ -68,25 +94,6 @@ def on_roads(network: Network, road_nodes: int, walk: Ints) -> Ints:
     road_node, spur = np.arange(network.size), network.targets >= road_nodes
     road_node[network.targets[spur]] = network.sources[spur]
     return Network.walk(network, road_node[walk])
-
-
-def _located(area: ServiceArea) -> Ints:
-    if area.coordinates is None:
-        return np.zeros(0, np.int64)
-    return np.flatnonzero(~np.isnan(area.coordinates).any(axis=1))
-
-
-def _nearest(points: Floats, targets: Floats, geographic: bool) -> tuple[Ints, Bools]:
-    """Return each point's nearest target, and whether that is further than the targets spread."""
-    from scipy.spatial import KDTree
-
-    if geographic:
-        points, targets = (
-            PointNetwork(np.radians(degrees[:, ::-1]), HAVERSINE, EXACT).embedding()[0]
-            for degrees in (points, targets)
-        )
-    distance, nearest = KDTree(targets).query(points)
-    return as_ints(nearest), np.asarray(distance) > np.linalg.norm(np.ptp(targets, axis=0))
 
 
 def _with_twins(roads: GraphNetwork | PointNetwork, nodes: Ints) -> Network:

@@ -9,26 +9,16 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from mlp.errors import InputError
+from mlp.model.units import SECONDS_IN, unit_called
 
 Moment: TypeAlias = dt.time | dt.datetime
 
-MINUTES_A_DAY = 24 * 60
 _MINUTE, _DAY = dt.timedelta(minutes=1), dt.timedelta(days=1)
 _SIXTIETHS = r"(?::([0-5]\d))(?::([0-5]\d(?:\.\d+)?))?"
 _HOURS = re.compile(rf"(?:(\d{{1,4}}) days?,? )?(\d{{1,4}}){_SIXTIETHS}(?: \+(\d{{1,4}})d)?")
 _TWELVE_HOURS = re.compile(rf"(0?[1-9]|1[0-2])(?:{_SIXTIETHS})? ?([ap])\.? ?m\.?")
 _DATED = re.compile(r"(\d{1,4})([-/.])(\d\d?)\2(\d{1,4})(?:t|,? )(.+)")
-_AMOUNT = re.compile(r"(\d{1,9}(?:[.,]\d{1,2}|\.\d+)?) ?([a-z]+)\.? ?")
-_SECONDS_IN = {
-    name: seconds
-    for seconds, names in {
-        1: "s sec secs second seconds",
-        60: "m min mins minute minutes",
-        3600: "h hr hrs hour hours",
-        86400: "d day days",
-    }.items()
-    for name in names.split()
-}
+_AMOUNT = re.compile(r"(?<![\d.,])(\d{1,9}(?:,\d{1,2}|\.\d+)?) ?([a-z]+)\.? ?")
 
 
 @dataclass(frozen=True)
@@ -61,7 +51,7 @@ class Timing:
         """Return the minutes from `day_start` to a time. A number or a timedelta is from it too."""
         if isinstance(value, int | float | np.number) and not isinstance(value, np.timedelta64):
             return value  # type: ignore[return-value]
-        if isinstance(value, dt.timedelta | np.timedelta64):
+        if is_duration(value):
             return to_duration(value, what)
         moment = to_moment(value, what)
         if self.day_start is not None:
@@ -94,12 +84,13 @@ def to_moment(value: Any, what: str) -> dt.datetime | dt.timedelta:
     if isinstance(value, dt.time):
         return _since_midnight(value)
     text = " ".join(str(value).lower().split())
-    moment = _clock_time(text)
+    moment: dt.datetime | dt.timedelta | None = _clock_time(text)
     if moment is None and (dated := _DATED.fullmatch(text)):
         moment = _timestamp(dated, f"{what} is {value!r}")
     if moment is None:
         raise InputError(
-            f"{what} cannot be read as a time: {str(value)!r}; write 08:30 or 2026-03-02 08:30"
+            f"{what} is not a number, and cannot be read as a time: {str(value)!r}; write it like"
+            " 08:30 or 2026-03-02 08:30"
         )
     return moment
 
@@ -113,18 +104,44 @@ def to_duration(value: Any, what: str) -> float:
     text = " ".join(str(value).lower().split())
     if _HOURS.fullmatch(text) and (span := _clock_time(text)) is not None:
         return in_minutes(span)
-    parts = _AMOUNT.findall(text)
-    if not parts or _AMOUNT.sub("", text) or any(unit not in _SECONDS_IN for _, unit in parts):
+    seconds = _seconds(text)
+    if seconds is None:
         raise InputError(
-            f"{what} cannot be read as a duration: {str(value)!r}; write 45, 0:45 or 45 min"
+            f"{what} is not a number or a duration: {str(value)!r}; write 45, 0:45 or 45 min"
         )
-    seconds = sum(float(count.replace(",", ".")) * _SECONDS_IN[unit] for count, unit in parts)
-    return whole_if_so(seconds / 60)
+    return whole_if_so(round(seconds, 6) / 60)
 
 
-def seconds_in(unit: str | None) -> int | None:
-    """Return the seconds in a unit of time, or None if it is none."""
-    return _SECONDS_IN.get(unit or "")
+def is_duration(value: Any) -> bool:
+    """Tell whether a value is a duration and could be no clock time, as ``45 min``."""
+    if not isinstance(value, str):
+        return isinstance(value, dt.timedelta | np.timedelta64)
+    text = " ".join(value.lower().split())
+    return _seconds(text) is not None or ("day" in text and _clock_time(text) is not None)
+
+
+def is_moment(value: Any) -> bool:
+    """Tell whether a value is a clock time or a timestamp, or has the shape of one."""
+    if not isinstance(value, str):
+        return isinstance(value, dt.time | dt.datetime | np.datetime64)
+    text = " ".join(value.lower().split())
+    return _clock_time(text) is not None or _DATED.fullmatch(text) is not None
+
+
+def minutes_in(unit: str | None) -> float | None:
+    """Return the minutes in a unit, or None if it is no unit of time."""
+    return SECONDS_IN[unit] / 60 if unit in SECONDS_IN else None
+
+
+def _seconds(text: str) -> float | None:
+    """Add up the parts of text like ``1 h 30 min``, where m is for minutes."""
+    parts = [
+        (float(count.replace(",", ".")), {"m": "min", "d": "d"}.get(unit) or unit_called(unit))
+        for count, unit in _AMOUNT.findall(text)
+    ]
+    if not parts or _AMOUNT.sub("", text) or any(unit not in SECONDS_IN for _, unit in parts):
+        return None
+    return sum(count * SECONDS_IN[unit or ""] for count, unit in parts)
 
 
 def in_minutes(span: dt.timedelta) -> float:

@@ -1,5 +1,6 @@
 """What every reader takes and returns."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,6 +9,7 @@ from mlp.io.instances.limits import FileFleet
 from mlp.io.text.numerals import Notation
 from mlp.model import conversion
 from mlp.model.area import ServiceArea
+from mlp.model.headers import Header
 
 _DEFAULTS = {"weight": "auto", "rounding": None, "directed": None, "metric": None, "decimal": None}
 
@@ -23,6 +25,8 @@ class Options:
     decimal: str | None = None
     stop_options: dict[str, Any] = field(default_factory=dict)
     constraints: bool | None = None
+    # Finds the column that `label=` names, where that applies to tables of nodes.
+    label_column: Callable[[Header], int | None] = lambda _: None
 
     def __post_init__(self) -> None:
         if self.rounding is not None:

@@ -1,5 +1,7 @@
 """Tables with one row for each edge."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from mlp.errors import InputError, listing
@@ -7,6 +9,9 @@ from mlp.io.instances.content import Content, Options
 from mlp.io.text.table import Table
 from mlp.model import conversion
 from mlp.model.area import ServiceArea
+from mlp.model.crs import is_geographic
+from mlp.model.shapes import edge_geometry, end_coordinates
+from mlp.model.units import length_unit_in, street_unit
 
 
 def read_edges(table: Table, options: Options) -> Content:
@@ -16,7 +21,7 @@ def read_edges(table: Table, options: Options) -> Content:
     ends = (table.names(header.require(role)) for role in ("source", "target"))
     labels, sources, targets = conversion.number_nodes(*ends)
     if options.weight is None:
-        lengths = np.ones(len(table), np.int64)
+        lengths, unit = np.ones(len(table), np.int64), None
     elif (column := header.length(options.weight)) is None:
         wanted = "length" if options.weight == "auto" else options.weight
         raise InputError(
@@ -25,6 +30,8 @@ def read_edges(table: Table, options: Options) -> Content:
         )
     else:
         lengths = table.numbers(column, conversion.describe_edges(labels, sources, targets))
+        name = header.names[column]
+        unit = length_unit_in(name) if table.crs is None else street_unit(name, True)
     network = conversion.graph_network(
         labels, sources, targets, lengths, directed=bool(options.directed)
     )
@@ -34,4 +41,17 @@ def read_edges(table: Table, options: Options) -> Content:
         for column in header.all("one_way")
         if options.directed is None
     )
-    return Content(ServiceArea(network, labels), int(sources[0]), warnings=warnings)
+    area = ServiceArea(network, labels, length_unit=unit)
+    if table.shapes is not None:
+        points = end_coordinates(len(labels), (sources, targets), table.shapes)
+        lines = edge_geometry(
+            (sources, targets), lengths, table.shapes, points, bool(options.directed)
+        )
+        area = replace(
+            area,
+            coordinates=points,
+            geographic=is_geographic(table.crs),
+            crs=table.crs,
+            edge_geometry=lines,
+        )
+    return Content(area, int(sources[0]), warnings=warnings)

@@ -12,8 +12,11 @@ from mlp.io.instances.limits import FileFleet
 from mlp.io.text.table import Table, check_cell_count
 from mlp.model import conversion
 from mlp.model.area import ServiceArea
+from mlp.model.crs import crs_text, is_geographic
 from mlp.model.headers import LIMIT_KEYWORDS, Header
 from mlp.model.numbers import Describe
+from mlp.model.shapes import edge_geometry
+from mlp.model.units import street_unit
 
 _CHUNK = 2**20
 
@@ -39,24 +42,35 @@ def read_graphml(text: str, options: Options) -> Content:
     one_way = np.array(graph.one_way, bool) & (options.directed is not False)
     if options.directed and not one_way.all():
         raise InputError("directed=True does not apply: this file declares undirected edges")
+    shapes = graph.shapes
     if one_way.any():  # An undirected edge among arcs becomes two arcs.
         back = ~one_way
         sources, targets = np.append(sources, targets[back]), np.append(targets, sources[back])
         lengths = np.append(lengths, lengths[back])
+        shapes = shapes + [shapes[edge] for edge in np.flatnonzero(back)]
     network = conversion.graph_network(
         labels, sources, targets, lengths, directed=bool(one_way.any())
     )
 
     attributes = graph.node_attributes()
     coordinates = conversion.drawing_coordinates(attributes)
-    geographic = conversion.is_geographic(graph.crs)
+    crs = crs_text(graph.crs)
+    unit, geographic = street_unit(graph.length_name, crs is not None), is_geographic(crs)
+    lines = edge_geometry((sources, targets), lengths, shapes, coordinates, bool(one_way.any()))
     if coordinates is None and "lat" in attributes and "lon" in attributes:
         coordinates = conversion.drawable(zip(attributes["lon"], attributes["lat"], strict=True))
-        geographic = True
-    area, header = (
-        ServiceArea(network, labels, attributes, coordinates, geographic),
-        Header(attributes),
+        crs, geographic = crs if geographic else None, True
+    area = ServiceArea(
+        network,
+        labels,
+        attributes,
+        coordinates,
+        geographic,
+        crs=crs,
+        edge_geometry=lines,
+        length_unit=unit,
     )
+    header = Header(attributes)
     found = {keyword: header.find(keyword) for keyword in LIMIT_KEYWORDS if options.constraints}
     limits = {key: header.names[column] for key, column in found.items() if column is not None}
     return Content(area, defaults=limits, fleet=FileFleet().with_windows(limits))
@@ -93,6 +107,7 @@ class _Collector:
         self.sources: list[str] = []
         self.targets: list[str] = []
         self.lengths: list[str] = []
+        self.shapes: list[str | None] = []
         self.one_way: list[bool] = []
         self.node_lines, self.edge_lines = array("q"), array("q")
         self._keys: dict[str, tuple[str, str]] = {}  # By id: what the key is for, and its name.
@@ -193,6 +208,7 @@ class _Collector:
         self.sources.append(attributes.get("source", ""))
         self.targets.append(attributes.get("target", ""))
         self.lengths.append(self._default("edge", self.length_name) or "")
+        self.shapes.append(None)
         self.edge_lines.append(self._line())
 
     def _end(self, _: str) -> None:
@@ -209,6 +225,8 @@ class _Collector:
             name = self._keys[key][1]
             if owner == "edge" and name == self.length_name:
                 self.lengths[index] = self._value()
+            elif owner == "edge" and name == "geometry":
+                self.shapes[index] = self._value()
             elif owner == "node":
                 self._node_data.setdefault(name, {})[index] = self._value()
             elif owner == "graph" and name == "crs":

@@ -44,7 +44,7 @@ def is_labelled_matrix(sheet: Sheet) -> bool:
     return len(body) == len(names) == enough and names <= set(header[1:])
 
 
-def find_matrix(text: str, decimal: str | None) -> Sheet | None:
+def find_matrix(text: str | Sheet, decimal: str | None) -> Sheet | None:
     """Return the sheet from the first row of what looks like a matrix, or None."""
     for sheet in readings(text, decimal):
         rows = sheet.preview()
@@ -61,6 +61,12 @@ def find_matrix(text: str, decimal: str | None) -> Sheet | None:
                     return under_title if _layout(under_title) else found
                 return found
     return None
+
+
+def is_matrix(sheet: Sheet) -> bool:
+    """Tell whether a sheet has the labels or the diagonal of a distance matrix."""
+    found = find_matrix(sheet, None)
+    return found is not None and _layout(found) is not None
 
 
 def _mostly_numbers(cells: list[str]) -> bool:

@@ -1,6 +1,7 @@
 """Tables with one row for each node: points, and the node file beside a network."""
 
 import dataclasses
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,10 +10,13 @@ from _minlatency.arrays import Floats, Ints, Numbers
 from mlp.errors import InputError, listing
 from mlp.io.instances.content import Content, Options
 from mlp.io.instances.limits import FileFleet, ignored_limits
+from mlp.io.instances.row_values import MOMENTS, TIMES
 from mlp.io.text.numerals import is_number, parse
 from mlp.io.text.table import Table
+from mlp.io.text.time_cells import StatedTime, time_cells
 from mlp.model import conversion
 from mlp.model.area import ServiceArea
+from mlp.model.frames import in_system
 from mlp.model.headers import LIMIT_KEYWORDS, ROLE_OF_KEYWORD, Header
 from mlp.model.labels import Labels
 from mlp.model.numbers import to_numbers
@@ -37,7 +41,7 @@ def read_points(table: Table, options: Options) -> Content:
     """Read ``id,x,y`` or ``id,lat,lon``. Without a column of labels, rows count from 0."""
     options.allow("a table of points", "metric", "rounding", "decimal")
     axes, geographic = table.header.points(options.metric)
-    label_column = _label_column(table)
+    label_column = _label_column(table, options)
     if label_column is None:
         labels = Labels([str(row) for row in range(len(table))])
     else:
@@ -49,7 +53,7 @@ def read_points(table: Table, options: Options) -> Content:
     if geographic:
         area = dataclasses.replace(area, coordinates=position[:, ::-1], geographic=True)
     attributes, defaults = _attributes(table, labels, label_column, options)
-    area = dataclasses.replace(area, attributes=attributes)
+    area = in_system(dataclasses.replace(area, attributes=attributes), table.crs)
     return Content(
         area, 0, defaults, _warnings(table, options), _fleet(FileFleet(), defaults, options)
     )
@@ -57,7 +61,7 @@ def read_points(table: Table, options: Options) -> Content:
 
 def add_nodes(content: Content, table: Table, options: Options) -> Content:
     """Add a node file's columns to a network. A node that it leaves out has weight 0."""
-    label_column = _label_column(table)
+    label_column = _label_column(table, options)
     if label_column is None:
         label_column = table.header.require("node")
     labels = table.labels(label_column)
@@ -77,7 +81,9 @@ def add_nodes(content: Content, table: Table, options: Options) -> Content:
         geographic = table.header.has("lat", "lon")
         coordinates = np.full((size, 2), np.nan)
         coordinates[node] = _drawing_coordinates(table, geographic)
-        area = dataclasses.replace(area, coordinates=coordinates, geographic=geographic)
+        area = dataclasses.replace(
+            area, coordinates=coordinates, geographic=geographic, crs=table.crs
+        )
     warnings = content.warnings + _warnings(table, options)
     if not (
         defaults or table.header.has_points() or options.stop_options.get("node_weight") is not None
@@ -105,13 +111,17 @@ def _check_not_total(table: Table, labels: Labels, position: Floats) -> None:
             raise InputError(f"{table.place(last)} holds totals and not a point; delete it")
 
 
-def _label_column(table: Table) -> int | None:
-    """Go by the name; else take a first column of text, or one with no name, such as an index."""
+def _label_column(table: Table, options: Options) -> int | None:
+    column = options.label_column(table.header)
+    if column is None:
+        column = table.header.find("node")
+    return unnamed_label_column(table) if column is None else column
+
+
+def unnamed_label_column(table: Table, other_roles: Sequence[str] = ()) -> int | None:
+    """Return a first column of distinct text, or one with no name, such as an index."""
     header = table.header
-    named = header.find("node")
-    if named is not None:
-        return named
-    meaningful = {column for role in _MEANINGFUL for column in header.all(role)}
+    meaningful = {column for role in (*_MEANINGFUL, *other_roles) for column in header.all(role)}
     filled = [column for column, cells in enumerate(table.columns) if any(map(str, cells))]
     for column in filled[:1]:
         cells = table.columns[column]
@@ -148,11 +158,21 @@ def _checked(table: Table, column: int, labels: Labels, role: str) -> Numbers:
     if role == "skills":
         return np.array(table.columns[column], object)
     values, what = table.values(column), role if role in LIMIT_KEYWORDS else role.replace("_", " ")
+
+    def describe(row: int) -> str:
+        return f"{table.place(row)}: the {what} of {labels[row]!r}"
+
+    if role in TIMES and (
+        values.dtype.kind not in "if" or table.header.unit(column) not in (None, "min")
+    ):
+        cells = time_cells(table, column, describe, role in MOMENTS)
+        if any(isinstance(cell, StatedTime) for cell in cells):
+            return np.array(cells, object)
     if table.lines is not None:
         filled = np.where(values == "", 0, values) if values.dtype.kind == "O" else values
         to_numbers(
             filled,
-            lambda row: f"{table.place(row)}: the {what} of {labels[row]!r}",
+            describe,
             allow_inf=role in ("tw_late", "penalty"),
         )
     return values

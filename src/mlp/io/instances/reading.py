@@ -1,21 +1,24 @@
 """`read`: find a file's format from its content, and make an instance of it."""
 
-import re
 import warnings
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
+from dataclasses import replace
 from typing import Any, Unpack
 
 from mlp.errors import InputError, InputWarning, listing
-from mlp.instance import Instance, StopOptions, with_defaults
+from mlp.instance import Instance, StopOptions
 from mlp.io.instances import graphml, matrix_table, node_table, pace, point_lists, solomon, tsplib
 from mlp.io.instances.content import Content, Options
+from mlp.io.instances.day_files import DayFiles, instance_of
 from mlp.io.instances.edge_list import read_edges
 from mlp.io.text import tsplib_syntax
-from mlp.io.text.sheet import find_header
-from mlp.io.text.source import errors_in, read_text, unified
+from mlp.io.text.opener import Opener, is_frame, name_of, name_with_sheet
+from mlp.io.text.sheet import Sheet, find_header
+from mlp.io.text.source import errors_in, unified
 from mlp.io.text.table import Table
 from mlp.model import conversion
 from mlp.model.headers import Header
+from mlp.model.roads import best_connected
 
 _HEAD_CHARACTERS = 2**18  # The format must show within this much text.
 _FORMATS = (
@@ -33,6 +36,13 @@ def read(
     *,
     root: Hashable = None,
     node_file: Any = None,
+    stop_file: Any = None,
+    vehicle_file: Any = None,
+    damage_file: Any = None,
+    roads: Any = None,
+    day_start: Any = None,
+    label: str | None = None,
+    sheet: str | Iterable[str] | None = None,
     constraints: bool | None = None,
     weight: str | None = "auto",
     rounding: str | None = None,
@@ -42,7 +52,7 @@ def read(
     encoding: str | None = None,
     **stop_options: Unpack[StopOptions],
 ) -> Instance:
-    """Read an instance from a file, which may be gzipped, or from a pandas frame.
+    """Read an instance from a file, which may be gzipped or a workbook, or from a frame.
 
     The format is found from the content: TSPLIB, VRPLIB, OPLib, Solomon, TRP, Tsiligirides or Chao,
     PACE, GraphML, or a table of edges, of points or of distances. `Instance` describes `stops`,
@@ -54,6 +64,22 @@ def read(
         A label or its text. Left out, it is the file's depot, else its first node.
     node_file
         A file or frame with the columns ``node,weight,…``. Nodes that it leaves out weigh 0.
+    stop_file
+        A table with a row for each stop: an id, ``node`` or coordinates, and any values and limits.
+        It replaces the stops of `path`. Coordinates are snapped; see `Instance.snapped`.
+    vehicle_file
+        A table with the fields of `Vehicle` as columns, and ``count``. A start or an end is a node
+        or coordinates.
+    damage_file, roads
+        A table with ``node``, or ``from`` and ``to``, and a repair time; and where crews travel, as
+        for `Instance.from_damage`, or in a file.
+    day_start
+        The clock time or timestamp from which minutes count. Left out, it is the earliest start of
+        a shift, else the earliest time that is given.
+    label
+        The column that holds the ids of stops, nodes or vehicles.
+    sheet
+        The sheet to read where a workbook has several likely ones, or a list of such names.
     constraints
         True uses the file's demands, windows, skills, penalties and vehicles. False ignores them
         silently, and None ignores them with a warning.
@@ -76,30 +102,59 @@ def read(
         If the file is unreadable, malformed, ambiguous or past a limit, or if an option does not
         apply to its format. What a file holds beyond the model gives an `InputWarning`.
     """
+    opener = Opener(decimal, encoding, sheet, label)
+    files = DayFiles(stop_file, vehicle_file, damage_file, roads, day_start)
+    files.check(stop_options)
     options = Options(weight, rounding, directed, metric, decimal, dict(stop_options), constraints)
-    with errors_in(_name(path)):
-        if _is_frame(path):
-            content = _read_frame(path, options)
-        else:
-            content = _read_text(unified(read_text(path, encoding)), options)
+    if stop_file is None:
+        options = replace(options, label_column=opener.label_column)
+    content = _content(path, opener, options)
     if node_file is not None:
-        with errors_in(_name(node_file)):
-            table = _node_table(node_file, decimal, encoding)
+        tests = (node_table.has_known_values, node_table.has_labels)
+        table = opener.table(node_file, tests, "a node file needs a header such as node,weight")
+        with errors_in(table.source):
             content = node_table.add_nodes(content, table, options)
+    _warn(path, content)
+    if not isinstance(roads, Instance | None) and not (
+        isinstance(roads, str) and roads == "straight"
+    ):
+        streets = _content(roads, opener, Options(constraints=False))
+        _warn(roads, streets)
+        files = replace(
+            files, roads=replace(streets, root=best_connected(streets.area, streets.root))
+        )
+    return instance_of(content, name_of(path), _root(content, root), files, opener, stop_options)
+
+
+def _warn(source: object, content: Content) -> None:
     for warning in content.warnings:
-        warnings.warn(f"{_name(path)}: {warning}", InputWarning, stacklevel=2)
-    node = _root(content, root)
-    with errors_in(_name(path)):
-        fleet = content.fleet.vehicles(content.area, node)
-    return Instance._on(content.area, node, fleet, **with_defaults(stop_options, content.defaults))
+        warnings.warn(f"{name_of(source)}: {warning}", InputWarning, stacklevel=3)
 
 
-def _is_frame(source: object) -> bool:
-    return hasattr(source, "iloc")
+def _content(source: Any, opener: Opener, options: Options) -> Content:
+    with errors_in(name_of(source)):
+        if is_frame(source):
+            return _read_frame(source, options)
+        text = opener.content(source)
+        if isinstance(text, str):
+            return _read_text(text, options)
+        sheet = opener.choose(text, _is_network) or opener.choose(text, _may_be_matrix)
+        if sheet is None:
+            raise InputError(
+                f"no sheet holds a distance matrix, or a table of {matrix_table.KNOWN_HEADERS};"
+                f" the sheets are {listing([sheet.name for sheet in text]) or 'empty'}"
+            )
+    with errors_in(name_with_sheet(name_of(source), sheet)):
+        return _read_sheet(sheet, options)
 
 
-def _name(source: object) -> str:
-    return "the frame" if _is_frame(source) else re.sub(r"\s", " ", str(source)[:500])
+def _is_network(sheet: Sheet) -> bool:
+    found = find_header(sheet, None, _has_edges_or_points)
+    return matrix_table.is_matrix(sheet) if found is None else True
+
+
+def _may_be_matrix(sheet: Sheet) -> bool:
+    return matrix_table.find_matrix(sheet, None) is not None
 
 
 def _root(content: Content, root: Hashable) -> int:
@@ -117,12 +172,16 @@ def _read_text(text: str, options: Options) -> Content:
     for recognises, read_format in _FORMATS:
         if recognises(head):
             return read_format(text, options)
+    return _read_sheet(text, options)
+
+
+def _read_sheet(text: str | Sheet, options: Options) -> Content:
     sheet = find_header(text, options.decimal, _has_edges_or_points)
     if sheet is not None and not matrix_table.is_labelled_matrix(sheet):
         return _read_table(sheet.table(), options)
     sheet = sheet or matrix_table.find_matrix(text, options.decimal)
     if sheet is None:
-        beginning = head.strip().partition("\n")[0][:60]
+        beginning = str(text)[:_HEAD_CHARACTERS].strip().partition("\n")[0][:60]
         raise InputError(
             f"the format is unknown (the file begins {beginning!r}): expected TSPLIB, VRPLIB, TRP,"
             f" PACE, GraphML, a distance matrix, or a table of {matrix_table.KNOWN_HEADERS}"
@@ -163,13 +222,3 @@ def _read_frame(frame: Any, options: Options) -> Content:
         )
     options.allow("a distance matrix")
     return Content(conversion.area_of_matrix(frame, None))
-
-
-def _node_table(source: Any, decimal: str | None, encoding: str | None) -> Table:
-    if _is_frame(source):
-        return Table.of_frame(source)
-    text = unified(read_text(source, encoding))
-    for suits in (node_table.has_known_values, node_table.has_labels):
-        if sheet := find_header(text, decimal, suits):
-            return sheet.table()
-    raise InputError("a node file needs a header such as node,weight")

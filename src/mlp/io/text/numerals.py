@@ -103,6 +103,11 @@ def parse(cells: Sequence[str], mark: str = ".") -> Numbers:
     return np.array(cells, object) if numbers is None else numbers
 
 
+def unmistakable(numeral: str) -> str:
+    """Respell a numeral with a decimal point so that the point cannot pass for grouping."""
+    return numeral + "0" if _AMBIGUOUS.match(numeral) else numeral
+
+
 def is_number(cell: str) -> bool:
     """Tell whether a cell is a number in some notation."""
     return bool(parse([cell]).dtype.kind != "O")

@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 from mlp.errors import InputError
@@ -36,7 +36,7 @@ class Sheet:
 
     def from_line(self, line: int) -> "Sheet":
         """Return the sheet without what stands above `line`."""
-        return Sheet(self.text, self.separator, self.decimal, line)
+        return replace(self, first_line=line)
 
     def rows(self) -> Iterator[Row]:
         """Yield the rows that hold something, with cells stripped and trailing blanks removed."""
@@ -59,7 +59,7 @@ class Sheet:
                     cells.pop()
                 if ran_out:
                     raise InputError(f"line {line}: a quotation mark is never closed")
-                if cells and not (len(cells) == 1 and cells[0].startswith(COMMENT_MARKS)):
+                if cells and not is_comment(cells):
                     yield line, cells
                 line = self.first_line + reader.line_num
         except csv.Error as error:
@@ -107,8 +107,15 @@ class Sheet:
             raise InputError(f"line {line} ends before its last column; is the file truncated?")
 
 
-def readings(text: str, decimal: str | None) -> list[Sheet]:
-    """Return the text under each separator that it might have."""
+def is_comment(cells: list[str]) -> bool:
+    """Tell whether a row is a comment."""
+    return len(cells) == 1 and cells[0].startswith(COMMENT_MARKS)
+
+
+def readings(text: str | Sheet, decimal: str | None) -> list[Sheet]:
+    """Return the text under each separator that it might have. A worksheet has one reading."""
+    if isinstance(text, Sheet):
+        return [text]
     if stated := _STATED_SEPARATOR.match(text):
         return [Sheet(text, stated[1], decimal, first_line=2)]
     return [Sheet(text, separator, decimal) for separator in _SEPARATORS if separator in text] or [
@@ -116,7 +123,9 @@ def readings(text: str, decimal: str | None) -> list[Sheet]:
     ]
 
 
-def find_header(text: str, decimal: str | None, suits: Callable[[Header], bool]) -> Sheet | None:
+def find_header(
+    text: str | Sheet, decimal: str | None, suits: Callable[[Header], bool]
+) -> Sheet | None:
     """Return the sheet from the first row that `suits` as a header, or None if no row does."""
     found: list[tuple[bool, int, Sheet]] = []
     for sheet in readings(text, decimal):

@@ -11,9 +11,10 @@ from contextlib import contextmanager
 from os import PathLike
 
 from mlp.errors import InputError
+from mlp.model.extras import MissingExtraError
 
 MAX_FILE_BYTES = 2**30
-# A gzip file may unpack to this many bytes whatever its size, and past that by this factor.
+# A packed file may unpack to this many bytes whatever its size, and past that by this factor.
 FREE_UNPACKED_BYTES = 2**26
 MAX_UNPACKED_RATIO = 200
 
@@ -28,7 +29,7 @@ _BYTE_ORDER_MARKS = {  # UTF-32 comes first, because its mark begins with that o
 }
 _NOT_TEXT = {
     b"PK\x03\x04": "a zip archive or a workbook; unpack it, or save the sheet as CSV",
-    b"\xd0\xcf\x11\xe0": "a workbook; save the sheet as CSV",
+    b"\xd0\xcf\x11\xe0": "an .xls or a locked workbook; save the sheet as CSV, or as .xlsx",
     b"\xfd7zXZ": "an xz archive; unpack it, or use gzip",
     b"BZh91AY": "a bzip2 archive; unpack it, or use gzip",
 }
@@ -40,7 +41,8 @@ def errors_in(name: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{name}: {error}") from None
+        kind = MissingExtraError if isinstance(error, MissingExtraError) else InputError
+        raise kind(f"{name}: {error}") from None
     except RecursionError:
         raise InputError(f"{name}: its content is nested too deeply") from None
     except MemoryError:
@@ -49,9 +51,22 @@ def errors_in(name: object) -> Iterator[None]:
 
 def read_text(path: str | PathLike[str], encoding: str | None = None) -> str:
     """Return the content of a file, unpacked and decoded, with every line end a line feed."""
+    return to_text(read_bytes(path), encoding)
+
+
+def read_bytes(path: str | PathLike[str]) -> bytes:
+    """Return the content of a file, unpacked if it is gzipped."""
     data = _read_bytes(path)
-    if data.startswith(b"\x1f\x8b"):
-        data = _unpacked(data)
+    return _unpacked(data) if data.startswith(b"\x1f\x8b") else data
+
+
+def unpacked_limit(packed_bytes: int) -> int:
+    """Return the most that a gzip file or a workbook of this size may unpack to."""
+    return min(MAX_FILE_BYTES, max(FREE_UNPACKED_BYTES, MAX_UNPACKED_RATIO * packed_bytes))
+
+
+def to_text(data: bytes, encoding: str | None = None) -> str:
+    """Decode a file, and make every line end a line feed."""
     for signature, kind in _NOT_TEXT.items():
         if data.startswith(signature):
             raise InputError(f"this is {kind}")
@@ -103,7 +118,7 @@ def _read_bytes(path: str | PathLike[str]) -> bytes:
 
 def _unpacked(packed: bytes) -> bytes:
     """Measure the content first, so that a refusal costs no memory."""
-    limit = min(MAX_FILE_BYTES, max(FREE_UNPACKED_BYTES, MAX_UNPACKED_RATIO * len(packed)))
+    limit = unpacked_limit(len(packed))
     size = 0
     try:
         with gzip.GzipFile(fileobj=io.BytesIO(packed)) as file:

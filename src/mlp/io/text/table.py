@@ -1,8 +1,8 @@
 """Columns of cells, from a file or a pandas frame, that know their line."""
 
 from array import array
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -11,7 +11,8 @@ from _minlatency.arrays import Floats, Ints, Numbers, as_floats
 from mlp.errors import InputError
 from mlp.io.text.numerals import AmbiguousNumberError, Notation, parse
 from mlp.io.text.source import lines_of
-from mlp.model.conversion import is_missing
+from mlp.model.conversion import is_empty, is_missing
+from mlp.model.frames import geometry_of, with_point_columns
 from mlp.model.headers import Header
 from mlp.model.labels import Labels, plain
 from mlp.model.numbers import to_numbers
@@ -45,6 +46,11 @@ class Table:
     columns: list[Any]
     lines: Sequence[int] | None = None
     notation: Notation = field(default_factory=Notation)
+    line_word: str = "line"  # In a workbook, "row".
+    source: str = ""  # What a message calls the file.
+    frame_rows: Sequence[int] | None = None  # Each row's number in its frame, if some are gone.
+    crs: str | None = None  # A geopandas frame's coordinate system ...
+    shapes: Sequence[Any] | None = None  # ... and its geometry, if that is not points.
 
     @classmethod
     def of_rows(cls, header: Header, rows: Iterable[Row], notation: Notation) -> "Table":
@@ -69,12 +75,36 @@ class Table:
         """Take a pandas frame or series. Its index comes last, as columns like the others."""
         if not hasattr(frame, "columns"):
             frame = frame.to_frame("weight" if frame.name is None else frame.name)
+        frame, crs = with_point_columns(frame)
+        shapes = geometry_of(frame)
         names = list(frame.columns)
         columns = [frame.iloc[:, column].to_numpy() for column in range(len(names))]
         for level, name in enumerate(frame.index.names):
             names.append("" if name is None or name in names else name)
             columns.append(frame.index.get_level_values(level).to_numpy())
-        return cls(Header(names), columns)
+        return cls(Header(names), columns, crs=crs, shapes=None if shapes is None else list(shapes))
+
+    @classmethod
+    def of_records(cls, records: Any) -> "Table":
+        """Take a list with a mapping for each row, or a mapping with a list for each column."""
+        if not isinstance(records, Mapping) and all(isinstance(row, Mapping) for row in records):
+            names = dict.fromkeys(name for row in records for name in row)
+            records = {name: [row.get(name) for row in records] for name in names}
+        columns = list(records.values()) if isinstance(records, Mapping) else []
+        are_lists = all(isinstance(cells, list | tuple | np.ndarray) for cells in columns)
+        if not are_lists or len(set(map(len, columns))) != 1:
+            raise InputError("expected a path, a frame, or a list with a mapping for each row")
+        return cls(Header(records), [np.fromiter(cells, object) for cells in columns])
+
+    def without_blank_rows(self) -> "Table":
+        """Return a frame's table without the rows that hold nothing but their index."""
+        named = [self.cells(column) for column, name in enumerate(self.header.names) if name]
+        kept = [
+            r for r, row in enumerate(zip(*named, strict=True)) if any(c is not None for c in row)
+        ]
+        if len(kept) == len(self) or not named:
+            return self
+        return replace(self, columns=[cells[kept] for cells in self.columns], frame_rows=kept)
 
     def __len__(self) -> int:
         return len(self.columns[0])
@@ -83,11 +113,34 @@ class Table:
         """Return these rows of a file's table."""
         assert self.lines is not None
         columns = [[cells[row] for row in rows] for cells in self.columns]
-        return Table(self.header, columns, [self.lines[row] for row in rows], self.notation)
+        return replace(self, columns=columns, lines=[self.lines[row] for row in rows])
 
     def place(self, row: int) -> str:
         """Name a row for a message."""
-        return f"row {row} (counting from 0)" if self.lines is None else f"line {self.lines[row]}"
+        if self.lines is not None:
+            return f"{self.line_word} {self.lines[row]}"
+        return f"row {row if self.frame_rows is None else self.frame_rows[row]} (counting from 0)"
+
+    def cells(self, column: int) -> list[Any]:
+        """Return a column of names, with None for a blank. A frame's 7.0 is 7, as it was typed."""
+        if self.lines is not None:
+            return [cell or None for cell in self.columns[column]]
+        return [None if is_empty(cell) else _as_typed(cell) for cell in self.columns[column]]
+
+    def ids(self, column: int) -> list[Any]:
+        """Return a column of ids, none of which may be blank or, as text, repeated."""
+        ids = self.cells(column)
+        for row in (row for row, cell in enumerate(ids) if cell is None):
+            raise InputError(
+                f"{self.place(row)}: {self.header.names[column] or 'the id'} is missing"
+            )
+        self.check_distinct(list(map(str, ids)), "the id", ids)
+        return ids
+
+    def is_row_count(self, column: int) -> bool:
+        """Tell whether a column is only the index that pandas gives a frame by default."""
+        is_index = self.lines is None and not self.header.names[column]
+        return is_index and self.cells(column) == list(self.frame_rows or range(len(self)))
 
     def values(self, column: int) -> Numbers:
         """Return a column unchecked, with its numerals read in the file's notation."""
@@ -149,12 +202,23 @@ class Table:
         self.check_distinct(names)
         return Labels(names)
 
-    def check_distinct(self, nodes: Sequence[Any]) -> None:
-        """Refuse a node that has two rows."""
+    def check_distinct(
+        self, nodes: Sequence[Any], what: str = "node", shown: Sequence[Any] = ()
+    ) -> None:
+        """Refuse a node that has two rows. Any `shown` are the names for the message."""
         first_row: dict[Any, int] = {}
         for row, node in enumerate(nodes):
             if first_row.setdefault(node, row) != row:
                 raise InputError(
-                    f"{self.place(row)}: node {plain(node)!r} is listed more than once"
-                    f" (first on {self.place(first_row[node])})"
+                    f"{self.place(row)}: {what} {plain(shown[row] if shown else node)!r} is listed"
+                    f" more than once (first on {self.place(first_row[node])})"
                 )
+
+
+def _as_typed(cell: Any) -> Any:
+    if isinstance(cell, np.timedelta64):
+        return cell
+    cell = plain(cell)
+    if isinstance(cell, str):
+        return cell.strip()
+    return int(cell) if isinstance(cell, float) and cell.is_integer() else cell

@@ -1,0 +1,140 @@
+"""`stop_file`: a row for each stop, with its id, its node or coordinates, and its limits."""
+
+import math
+import warnings
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mlp.errors import InputError, InputWarning, listing
+from mlp.instance import Snapped
+from mlp.io.instances.locations import UNSTATED, locate
+from mlp.io.instances.node_table import unnamed_label_column
+from mlp.io.instances.row_values import RowValues, warn_of_unused
+from mlp.io.text.opener import Opener
+from mlp.io.text.source import errors_in
+from mlp.io.text.table import Table
+from mlp.model.area import ServiceArea
+from mlp.model.headers import STOP_ROLES, Header
+
+_EXPECTED = (
+    "a table of stops needs a header with a column 'node', or 'lat' and 'lon', or 'x' and 'y'"
+)
+
+
+class StopRows(NamedTuple):
+    """The stops of a table."""
+
+    nodes: dict[Hashable, Hashable]  # By each stop's label, in the order of the rows.
+    snapped: Snapped
+    values: RowValues
+
+
+def read_stops(
+    source: Any,
+    opener: Opener,
+    area: ServiceArea,
+    root: int,
+    keywords: Mapping[str, Any],
+    taken: Sequence[Hashable] = (),
+) -> StopRows:
+    """Read stops. `keywords` may name their columns, and `taken` are the labels of other stops."""
+    table = opener.table(source, (_lists_stops, _has_locations, _has_ids), _EXPECTED)
+    with errors_in(table.source):
+        header = table.header
+        id_column, node_column = _id_column(table, opener), header.find("stop_node")
+        if node_column is None and not header.has_points():
+            node_column = id_column  # The ids are those of the network.
+            if node_column is None:
+                raise InputError(f"{_EXPECTED}; it has {listing(list(filter(None, header.names)))}")
+        ids = None if id_column is None else table.ids(id_column)
+
+        def who(row: int) -> str:
+            return "the stop" if ids is None else repr(ids[row])
+
+        node, distance = locate(table, node_column, "", area, root, who)
+        for row in np.flatnonzero(node == UNSTATED)[:1]:
+            raise InputError(f"{table.place(row)}: {who(row)} has neither a node nor coordinates")
+        nodes = area.labels.take(node)
+        if ids is None or (id_column == node_column and opener.label is None):
+            ids = _made_up_ids(table, nodes if np.isnan(distance).all() else None, taken)
+        _check_new(table, ids, taken)
+        columns = value_columns(table, keywords, STOP_ROLES)
+        values = RowValues.of_columns(table, who, columns)
+    rows = zip(ids, nodes, distance.tolist(), strict=True)
+    snapped = {stop: (at, away) for stop, at, away in rows if not math.isnan(away)}
+    return StopRows(dict(zip(ids, nodes, strict=True)), snapped, values)
+
+
+def value_columns(
+    table: Table, keywords: Mapping[str, Any], roles: Mapping[str, str]
+) -> dict[str, int | None]:
+    """Return each keyword's column: the one that it names or, if it is not given, the usual one."""
+    header = table.header
+    named = {
+        key: header.called(name) for key in roles if isinstance(name := keywords.get(key), str)
+    }
+    masses = {column for column in header.all("weight") if header.unit(column) == "kg"}
+    free = header.without({*masses, *named.values()})
+    columns = named | {
+        key: free.find(role, f"choose with {key}=")
+        for key, role in roles.items()
+        if keywords.get(key) is None
+    }
+    warn_of_unused(
+        table,
+        {*masses, *header.all("unmodelled")} - set(columns.values()),
+        "a load is named with demand=, a capacity belongs to the vehicles, and a window is the two"
+        " columns tw_early and tw_late",
+    )
+    return columns
+
+
+def _has_locations(header: Header) -> bool:
+    return header.has("stop_node") or header.has_points()
+
+
+def _lists_stops(header: Header) -> bool:
+    return _has_locations(header) and not header.has("of_vehicles") and len(header.names) > 1
+
+
+def _has_ids(header: Header) -> bool:
+    return header.has("stop_id")
+
+
+def _id_column(table: Table, opener: Opener) -> int | None:
+    header = table.header
+    if opener.label is None:
+        column = header.find("stop_id", "choose with label= (--label)")
+        if column is None:
+            others = ("stop_node", *STOP_ROLES.values())
+            column = unnamed_label_column(table, others)
+        return None if column is None or table.is_row_count(column) else column
+    column = opener.label_column(header)
+    if column is None:
+        names = listing(list(filter(None, header.names)))
+        raise InputError(f"label={opener.label!r} is not among the columns {names}")
+    return column
+
+
+def _made_up_ids(
+    table: Table, nodes: list[Hashable] | None, taken: Sequence[Hashable]
+) -> list[Hashable]:
+    """Call stops by their nodes if those tell them apart, and else count them from 0."""
+    if nodes is not None and len({*nodes, *taken}) == len(nodes) + len(taken):
+        return nodes
+    warnings.warn(
+        f"{table.source}: no column is called id, so the stops are numbered from {len(taken)};"
+        " name the column of ids with label= (--label)",
+        InputWarning,
+        stacklevel=5,
+    )
+    return [str(len(taken) + row) for row in range(len(table))]
+
+
+def _check_new(table: Table, ids: list[Hashable], taken: Sequence[Hashable]) -> None:
+    texts = set(map(str, taken))
+    for row, stop in enumerate(ids):
+        if str(stop) in texts:
+            raise InputError(f"{table.place(row)}: there is a stop with the id {stop!r} already")
