@@ -93,7 +93,6 @@ class Instance(Stored, public_in="mlp"):
         cls,
         area: ServiceArea,
         root: int,
-        fleet: tuple[Vehicle, ...] | None = None,
         /,
         *,
         stops: Stops = None,
@@ -107,7 +106,7 @@ class Instance(Stored, public_in="mlp"):
         request = Request(root, list_stops(area, stops), {}, unreachable == "drop")
         timing = Timing() if isinstance(speed, str) else None
         request = request.amended(area, values)
-        return cls(area, request, to_speed(speed, area.length_unit), None, fleet, timing)
+        return cls(area, request, to_speed(speed, area.length_unit), timing=timing)
 
     @classmethod
     def _rooted(cls, area: ServiceArea, root: Hashable, stop_options: StopOptions) -> "Instance":

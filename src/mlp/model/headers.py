@@ -98,6 +98,7 @@ _NAMES |= {
     "stop_demand": [*_NAMES["demand"], "qty"],
     "stop_early": [*_NAMES["tw_early"], "windowfrom windowopen twfrom notbefore open opens"],
     "stop_late": [*_NAMES["tw_late"], "windowto windowclose twto notafter dueby close closes"],
+    "vague_window": ["window slot timeslot from to start end starttime endtime timefrom timeto"],
     "vehicle_name": ["name", _FLEET_WORDS, "id", "label", "driver technician"],
     "start": ["start startnode startbus", "depot yard base home origin from", "node nodeid bus"],
     "end": ["end endnode endbus", "enddepot destination to"],

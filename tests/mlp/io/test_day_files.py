@@ -149,6 +149,7 @@ def test_snapping_finds_the_nearest_node_with_a_way_there_and_back(seed):
         ("id,lat,lon\nx,0,0.018\ny,1,0\n", r"stop_file.csv: line 3: 'y' \(11\d,\d+ m\) lies far"),
         ("id,node,due\nx,b,10:00\n", "starts at the first deadline, 10:00.*day_start"),
         ("id,node,Weight (kg)\nx,b,0\n", r"ignored: 'Weight \(kg\)'.*demand="),
+        ("id,node,From,To\nx,b,9:00,10:00\n", "ignored: 'From' and 'To'.*tw_early"),
         ("node\nb\nb\n", "numbered from 0.*label="),
     ],
 )
@@ -165,7 +166,7 @@ def test_what_is_doubtful_gets_one_warning(read, stops, warning):
         ({"stop_file": "id,node\n,b\n"}, "line 2: id is missing"),
         (
             {"stop_file": "id,node,due\nx,b,soon\n"},
-            "line 2: the due of 'x' .* cannot be read.*soon",
+            "line 2: the due of 'x'.* as a time: 'soon",
         ),
         ({"stop_file": "id,node,due\nx,b,9:00\ny,b,10\n"}, "line 3: .* among clock times"),
         ({"stop_file": "id,node,ready,due\nx,b,9,8\n"}, "line 2: the window of 'x' ends before"),

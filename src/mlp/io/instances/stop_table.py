@@ -82,9 +82,11 @@ def value_columns(
         for key, role in roles.items()
         if keywords.get(key) is None
     }
+    vague = header.all("vague_window") if roles is STOP_ROLES else []  # Damage has from and to.
+    timed = [column for column in vague if any(":" in str(cell) for cell in table.cells(column))]
     warn_of_unused(
         table,
-        {*masses, *header.all("unmodelled")} - set(columns.values()),
+        {*masses, *timed, *header.all("unmodelled")} - set(columns.values()),
         "a load is named with demand=, a capacity belongs to the vehicles, and a window is the two"
         " columns tw_early and tw_late",
     )
