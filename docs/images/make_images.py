@@ -1,9 +1,12 @@
-"""Draw the pictures in this folder again, from the feeder in examples/data."""
+"""Draw the pictures in this folder again, from examples/data. That of the page needs Chromium."""
 
+import shutil
+import tempfile
 from pathlib import Path
 
 from matplotlib.figure import Figure
 from PIL import Image
+from playwright.sync_api import sync_playwright
 
 import mlp
 
@@ -12,8 +15,13 @@ DATA = HERE.parents[1] / "examples" / "data"
 
 
 def save_small(figure: Figure, path: Path) -> None:
-    """Save a PNG with a palette, to keep the repository small."""
+    """Save a figure as a small PNG."""
     figure.savefig(path, dpi=125, bbox_inches="tight")
+    shrink(path)
+
+
+def shrink(path: Path) -> None:
+    """Give a PNG a palette, to keep the repository small."""
     Image.open(path).convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE).save(path)
 
 
@@ -36,3 +44,20 @@ left, right = restoration.subplots(1, 2, width_ratios=(3, 2))
 plan.plot(left)
 mlp.plot_service(plan, right)
 save_small(restoration, HERE / "restoration.png")
+
+files = {"stop_file": DATA / "orders.xlsx", "vehicle_file": DATA / "vans.csv"}
+day = mlp.solve(mlp.read(DATA / "streets.graphml", root="depot", speed="18 km/h", **files))
+schedule = Figure((10, 4.6), layout="constrained")
+day.plot_schedule(schedule.add_subplot())
+save_small(schedule, HERE / "schedule.png")
+
+with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
+    day.write(file := Path(folder, "plan.html"))
+    quiet = ["--disable-background-networking", "--disable-component-update"]
+    browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=quiet)
+    page = browser.new_page(viewport={"width": 1200, "height": 720})
+    page.goto(file.as_uri())
+    page.locator("#curve").click()
+    page.wait_for_timeout(200)
+    page.screenshot(path=HERE / "page.png")
+shrink(HERE / "page.png")

@@ -1,5 +1,6 @@
 """Where a solution's stops, starts and legs lie on one map, for pictures and for the page."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -7,8 +8,10 @@ import numpy as np
 from _minlatency.arrays import Floats, Ints
 from mlp.core.outage import OFF
 from mlp.core.pricing import repairs_in_turn
+from mlp.errors import InputError
 from mlp.io.solutions.courses import course, straight_pieces, walks_by_leg
 from mlp.model.area import ServiceArea
+from mlp.model.snapping import in_system_of, system_of
 from mlp.networks.graph import GraphNetwork
 from mlp.show.plot.layout import lay_out
 from mlp.solution import Solution
@@ -38,7 +41,8 @@ class Scene:
             self.start_nodes = np.array(yards, np.int64)
             needed = [damage.sources, self.start_nodes, damage.ends.ravel()]
         self.layout = lay_out(self.area, np.concatenate(needed))
-        self._roads_fit = not self._on_network and self._do_roads_fit()
+        fitted = self._fitted_roads()
+        self._roads, self._roads_fit = fitted or self._roads, fitted is not None
 
     def legs(self, vehicle: int) -> list[Floats]:
         """Return the points along each leg of a route. Those of unknown position are missing."""
@@ -95,15 +99,25 @@ class Scene:
             return list(road_nodes.tolist())
         return [self.area.labels.find(label) for label in self._roads.labels.take(road_nodes)]
 
-    def _do_roads_fit(self) -> bool:
+    def _fitted_roads(self) -> ServiceArea | None:
+        """Return the roads in the map's coordinates; None if they would not lie on it."""
         roads, layout = self._roads, self.layout
-        if roads.coordinates is None or not layout.to_scale:
-            return False
-        on_roads = roads.coordinates[self._solution._dispatch.stops.node]
+        if self._on_network or roads.coordinates is None or not layout.to_scale:
+            return None
+        bends = roads.edge_geometry or {}
+        parts = [roads.coordinates, *bends.values()]
+        try:
+            points = in_system_of(self.area, np.concatenate(parts), system_of(roads))
+        except InputError:
+            return None
+        position, *moved = np.split(points, np.cumsum([len(part) for part in parts])[:-1])
+        on_roads = position[self._solution._dispatch.stops.node]
         apart = np.linalg.norm(on_roads - layout.position[self.stop_node], axis=1)
         extent = np.nanmax(layout.position, axis=0) - np.nanmin(layout.position, axis=0)
-        near = apart <= _SAME_MAP * extent.max()
-        return roads.geographic == layout.geographic and bool(near.all())
+        if not (len(apart) and (apart <= _SAME_MAP * extent.max()).all()):
+            return None
+        moved_bends = dict(zip(bends, moved, strict=True))
+        return replace(roads, coordinates=position, edge_geometry=moved_bends)
 
 
 def edges_of(area: ServiceArea) -> Ints:

@@ -19,6 +19,7 @@ _NOT_IN_TITLES = re.compile(r"[][:*?/\\]|^'|'$|[^\x00-\uffff]")
 _EXCELS_ESCAPE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
 _LEAST_SHORTENED = 10**11  # Excel shows a number from here on as 1E+11.
 _WIDEST_COLUMN = 44
+_FIGURES = ("latency", "objective", "lower bound", "guarantee")  # Facts that are number cells.
 
 
 def to_workbook(solution: Solution) -> bytes:
@@ -45,11 +46,16 @@ def _write_summary(page: Any, solution: Solution, fleet: Sheet) -> None:
     facts = solution._quality() + solution._overview()
     for row, (name, text) in enumerate(facts, 1):
         _write_heading(page, row, [name[0].upper() + name[1:]])
-        is_number = re.fullmatch(r"\d+(\.\d+)?", text) and name not in ("unassigned", "dropped")
-        _write_cell(page, row, 2, float(text) if is_number else text)
+        figure, _, remark = text.partition(" ")
+        if name in _FIGURES and re.fullmatch(r"\d+(\.\d+)?", figure):
+            _write_cell(page, row, 2, float(figure))
+            if remark:
+                _write_cell(page, row, 3, remark)
+        else:
+            _write_cell(page, row, 2, text)
     _write_table(page, len(facts) + 2, fleet)
-    first = page.column_dimensions["A"]
-    first.width = max(first.width, 16)
+    for column in (page.column_dimensions["A"], page.column_dimensions["B"]):
+        column.width = max(column.width, 16)
 
 
 def _write_sheet(page: Any, sheet: Sheet) -> None:

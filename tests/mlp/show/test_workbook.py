@@ -27,6 +27,7 @@ def test_there_is_a_summary_and_a_sheet_for_each_vehicle(book_of):
     assert book.sheetnames == ["Summary", "=Van_1", "<b>$title", "vehicle 3", "Unassigned"]
     summary = {row[0]: row[1:] for row in book["Summary"].values}
     assert (summary["Gap"][0], summary["Mean wait"][0]) == ("20.000%", "36.2 min")
+    assert summary["Latency"][:2] == (145, "weighted minutes")
     assert summary["=Van/1"][:6] == (2, "yard", "08:00", "09:00", "10:00", 4000)
     van = columns(book["=Van_1"])
     assert van["Stop"] == ["yard", "007", "=1+1", "yard"]

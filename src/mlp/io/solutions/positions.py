@@ -1,6 +1,5 @@
 """Where on Earth the nodes are: in WGS 84, and near which node if they have no coordinates."""
 
-import importlib.util
 import re
 import warnings
 from collections.abc import Callable
@@ -10,12 +9,13 @@ import numpy as np
 from _minlatency.arrays import Floats, Ints
 from mlp.errors import InputError, InputWarning
 from mlp.model.area import ServiceArea
-from mlp.model.extras import import_extra
+from mlp.model.crs import WGS84, transformed
+from mlp.model.extras import MissingExtraError
 from mlp.networks.graph import GraphNetwork
 from mlp.networks.sparse import sparse_graph
 
 UNKNOWN = -1
-_WGS_84 = re.compile(r"\W*(init\W+)?(epsg:+4326|wgs ?84|(ogc:)?crs84)\W*", re.IGNORECASE)
+_OTHER_NAMES_OF_WGS84 = re.compile(r"wgs ?84|(\S*:)?crs:?84", re.IGNORECASE)
 
 
 def to_wgs84(area: ServiceArea) -> Callable[[Floats], Floats]:
@@ -24,24 +24,25 @@ def to_wgs84(area: ServiceArea) -> Callable[[Floats], Floats]:
     Otherwise the points stay as they are.
     """
     as_given = _within_half_turn if area.geographic else np.asarray
-    if area.crs is None or (area.geographic and _WGS_84.fullmatch(area.crs)):
+    if (crs := area.crs) is None or _OTHER_NAMES_OF_WGS84.fullmatch(crs):
         return as_given
-    system = f"the coordinate system {area.crs[:60]!r}"
-    if area.geographic and importlib.util.find_spec("pyproj") is None:
+    system = f"the coordinate system {crs[:60]!r}"
+    try:
+        transformed(np.zeros((1, 2)), crs, WGS84)
+    except MissingExtraError:
+        if not area.geographic:
+            raise
         advice = 'pip install "minlatency[geo]" converts it exactly'
         warnings.warn(f"{system} is taken for WGS 84; {advice}", InputWarning, 2)
         return as_given
-    pyproj = import_extra("pyproj", "geo")
-    try:
-        transformer = pyproj.Transformer.from_crs(area.crs, "EPSG:4326", always_xy=True)
-    except pyproj.exceptions.ProjError:
+    except InputError:
         complaint = "cannot be converted to WGS 84, so coordinates are written as they are"
         warnings.warn(f"{system} {complaint}", InputWarning, 2)
         return as_given
 
     def converted(points: Floats) -> Floats:
-        degrees = np.column_stack(transformer.transform(*points.T.tolist()))
-        if len(outside := points[~np.isfinite(degrees).all(axis=1)]):
+        degrees = transformed(points, crs, WGS84)
+        if len(outside := points[np.isnan(degrees).any(axis=1)]):
             raise InputError(f"the point {tuple(outside[0].tolist())} lies outside {system}")
         return _within_half_turn(degrees)
 

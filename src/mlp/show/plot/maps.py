@@ -34,7 +34,7 @@ _LAID_OUT = 0.92  # Legends and scales may shrink the axes to this share of thei
 _ARROW_SIDE = 9
 _ARROW_SHARES = np.array([0.6, 0.5, 0.7, 0.4, 0.8, 0.3, 0.9, 0.2])  # Of a leg, in the order tried.
 _LETTER_WIDTH, _LINE_HEIGHT = 5.0, 9.0
-_DART = Path([(1, 0), (-1, 0.8), (-0.5, 0), (-1, -0.8), (1, 0)], closed=True)
+_DART = Path([(1, 0), (-0.9, 0.9), (-0.6, 0), (-0.9, -0.9), (1, 0)], closed=True)
 _SIDES = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1)])
 _LEFT_OUT = "#aaaaaa"
 _NAME_PLATE = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.5}
@@ -159,7 +159,7 @@ class Map:
             if (found := self._room.take(centres, _ARROW_SIDE, _ARROW_SIDE)) is not None:
                 east, north = along[np.searchsorted(driven, tried[found]) - 1]
                 dart = _DART.transformed(Affine2D().rotate(math.atan2(north, east)))
-                style: dict[str, Any] = {"ms": _ARROW_SIDE + 1, "mec": "white", "mew": 0.5}
+                style: dict[str, Any] = {"ms": 6 + 2 * self.line_width, "mew": 0}
                 where = self._on_map(centres[found])
                 self.ax.plot(*where, marker=dart, color=colour, zorder=2.8, **style)
 
