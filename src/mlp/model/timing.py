@@ -18,6 +18,12 @@ _SIXTIETHS = r"(?::([0-5]\d))(?::([0-5]\d(?:\.\d+)?))?"
 _HOURS = re.compile(rf"(?:(\d{{1,4}}) days?,? )?(\d{{1,4}}){_SIXTIETHS}(?: \+(\d{{1,4}})d)?")
 _TWELVE_HOURS = re.compile(rf"(0?[1-9]|1[0-2])(?:{_SIXTIETHS})? ?([ap])\.? ?m\.?")
 _DATED = re.compile(r"(\d{1,4})([-/.])(\d\d?)\2(\d{1,4})(?:t|,? )(.+)")
+_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+_MONTH = rf"(?P<month>{'|'.join(_MONTHS)})[a-z]*\.?"
+_NAMED_DATES = [
+    re.compile(rf"{day_and_month},?[ -](?P<year>\d{{4}})")
+    for day_and_month in (rf"(?P<day>\d\d?)\.?[ -]{_MONTH}", rf"{_MONTH} (?P<day>\d\d?)")
+]
 _AMOUNT = re.compile(r"(?<![\d.,])(\d{1,9}(?:,\d{1,2}|\.\d+)?) ?([a-z]+)\.? ?")
 
 
@@ -83,7 +89,7 @@ def to_moment(value: Any, what: str) -> dt.datetime | dt.timedelta:
         return dt.datetime.combine(value.date(), value.timetz())  # Not pandas' own class.
     if isinstance(value, dt.time):
         return _since_midnight(value)
-    text = " ".join(str(value).lower().split())
+    text = _normal(str(value))
     moment: dt.datetime | dt.timedelta | None = _clock_time(text)
     if moment is None and (dated := _DATED.fullmatch(text)):
         moment = _timestamp(dated, f"{what} is {value!r}")
@@ -101,7 +107,7 @@ def to_duration(value: Any, what: str) -> float:
         return whole_if_so(float(value / np.timedelta64(1, "m")))
     if isinstance(value, dt.timedelta):
         return in_minutes(value)
-    text = " ".join(str(value).lower().split())
+    text = _normal(str(value))
     if _HOURS.fullmatch(text) and (span := _clock_time(text)) is not None:
         return in_minutes(span)
     seconds = _seconds(text)
@@ -116,7 +122,7 @@ def is_duration(value: Any) -> bool:
     """Tell whether a value is a duration and could be no clock time, as ``45 min``."""
     if not isinstance(value, str):
         return isinstance(value, dt.timedelta | np.timedelta64)
-    text = " ".join(value.lower().split())
+    text = _normal(value)
     return _seconds(text) is not None or ("day" in text and _clock_time(text) is not None)
 
 
@@ -124,13 +130,23 @@ def is_moment(value: Any) -> bool:
     """Tell whether a value is a clock time or a timestamp, or has the shape of one."""
     if not isinstance(value, str):
         return isinstance(value, dt.time | dt.datetime | np.datetime64)
-    text = " ".join(value.lower().split())
+    text = _normal(value)
     return _clock_time(text) is not None or _DATED.fullmatch(text) is not None
 
 
 def minutes_in(unit: str | None) -> float | None:
     """Return the minutes in a unit, or None if it is no unit of time."""
     return SECONDS_IN[unit] / 60 if unit in SECONDS_IN else None
+
+
+def _normal(text: str) -> str:
+    """Return text in lower case, with single spaces, and a month's name as its number."""
+    text = " ".join(text.lower().split())
+    for pattern in _NAMED_DATES:
+        if date := pattern.match(text):
+            month = _MONTHS.index(date["month"]) + 1
+            return f"{date['year']}-{month}-{date['day']}{text[date.end() :]}"
+    return text
 
 
 def _seconds(text: str) -> float | None:

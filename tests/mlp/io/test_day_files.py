@@ -150,6 +150,7 @@ def test_snapping_finds_the_nearest_node_with_a_way_there_and_back(seed):
         ("id,node,due\nx,b,10:00\n", "starts at the first deadline, 10:00.*day_start"),
         ("id,node,Weight (kg)\nx,b,0\n", r"ignored: 'Weight \(kg\)'.*demand="),
         ("id,node,From,To\nx,b,9:00,10:00\n", "ignored: 'From' and 'To'.*tw_early"),
+        ("id,node,due\nx,b,46098.375\n", "'due' .* looks like a spreadsheet's days"),
         ("node\nb\nb\n", "numbered from 0.*label="),
     ],
 )
@@ -187,6 +188,8 @@ def test_what_is_doubtful_gets_one_warning(read, stops, warning):
         ({"vehicle_file": "name,count\nA,1e12\n"}, "vehicles; the limit is"),
         ({"damage_file": "from,to,repair_time\na,b,1\nb,a,2\n"}, "line 3: the damaged spot"),
         ({"damage_file": "node,repair_time\nb,\n"}, "line 2: the repair time of 'b' is missing"),
+        ({"vehicle_file": "name,capacity\nA,2\nB,3\nTotal,5\n"}, "line 4 holds totals"),
+        ({"stop_file": "id,node,load\nx,b,2\ny,c,3\nTotal,,5\n"}, "line 4 holds totals"),
         ({"roads": "straight"}, "only with damage_file"),
         ({"sheet": "Orders"}, "no file is a workbook"),
         ({"label": "ref"}, "names no column"),

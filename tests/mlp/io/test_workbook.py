@@ -53,6 +53,13 @@ def test_a_matrix_and_a_node_file_may_be_sheets(book):
     assert mlp.latency(mlp.read(path, node_file=path), [["a", "b"]]) == 10
 
 
+def test_an_itinerary_may_be_a_sheet(book):
+    path = book(
+        Roads=EDGES, Plan=[["vehicle", "order", "node"], [1, 0, "a"], [1, 2, "b"], [1, 1, "c"]]
+    )
+    assert mlp.read_solution(path, mlp.read(path)).routes == [["a", "c", "b"]]
+
+
 def test_several_likely_sheets_need_a_name(book):
     path = book(Roads=EDGES, Monday=orders("x"), Tuesday=orders("y"), Old=orders("z"))
     with pytest.raises(InputError, match=r"'Monday' and 'Tuesday' could each be meant.*--sheet"):

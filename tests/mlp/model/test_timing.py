@@ -34,7 +34,14 @@ def test_a_clock_time_counts_from_the_start(value, minutes):
 
 @pytest.mark.parametrize(
     "value",
-    ["2026-03-13 09:00", "2026-03-13T09:00:00", "13.03.2026 9:00", "3/13/2026 9:00 AM"],
+    [
+        "2026-03-13 09:00",
+        "2026-03-13T09:00:00",
+        "13.03.2026 9:00",
+        "3/13/2026 9:00 AM",
+        "13 Mar 2026 09:00",
+        "March 13, 2026 9 am",
+    ],
 )
 def test_a_timestamp_is_read_as_people_write_it(value):
     assert MONDAY.minutes(value, "at") == 11 * 1440 + 60

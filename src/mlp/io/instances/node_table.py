@@ -22,7 +22,6 @@ from mlp.model.labels import Labels
 from mlp.model.numbers import to_numbers
 from mlp.networks.graph import GraphNetwork
 
-_TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt")
 _MEANINGFUL = ("x", "y", "z", "lat", "lon", "weight", "service_time", "unmodelled", *LIMIT_KEYWORDS)
 
 
@@ -48,7 +47,7 @@ def read_points(table: Table, options: Options) -> Content:
         labels = table.labels(label_column)
     metric = options.metric or ("haversine" if geographic else "euclidean")
     position = table.points(axes)
-    _check_not_total(table, labels, position)
+    table.check_not_total(labels[len(table) - 1], axes, "a point")
     area = conversion.area_of_points(position, labels, metric, options.rounding)
     if geographic:
         area = dataclasses.replace(area, coordinates=position[:, ::-1], geographic=True)
@@ -99,16 +98,6 @@ def add_nodes(content: Content, table: Table, options: Options) -> Content:
 def _fleet(fleet: FileFleet, defaults: dict[str, Any], options: Options) -> FileFleet:
     """The window in the root's row is the vehicles' shift, if the file's limits are asked for."""
     return fleet.with_windows(defaults) if options.constraints else fleet
-
-
-def _check_not_total(table: Table, labels: Labels, position: Floats) -> None:
-    """A spreadsheet's row of sums would pass for one more point."""
-    last = len(table) - 1
-    if last > 1 and str(labels[last]).casefold().rstrip(":") in _TOTALS:
-        with np.errstate(over="ignore", invalid="ignore"):
-            is_sum = np.isclose(position[:last].sum(axis=0), position[last], rtol=0.01)
-        if is_sum.any():
-            raise InputError(f"{table.place(last)} holds totals and not a point; delete it")
 
 
 def _label_column(table: Table, options: Options) -> int | None:

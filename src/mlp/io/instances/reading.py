@@ -115,14 +115,12 @@ def read(
         with errors_in(table.source):
             content = node_table.add_nodes(content, table, options)
     _warn(path, content)
-    if not isinstance(roads, Instance | None) and not (
-        isinstance(roads, str) and roads == "straight"
-    ):
+    is_straight = isinstance(roads, str) and roads == "straight"
+    if not (is_straight or isinstance(roads, Instance | None)):
         streets = _content(roads, opener, Options(constraints=False))
         _warn(roads, streets)
-        files = replace(
-            files, roads=replace(streets, root=best_connected(streets.area, streets.root))
-        )
+        streets = replace(streets, root=best_connected(streets.area, streets.root))
+        files = replace(files, roads=streets)
     return instance_of(content, name_of(path), _root(content, root), files, opener, stop_options)
 
 
@@ -149,8 +147,8 @@ def _content(source: Any, opener: Opener, options: Options) -> Content:
 
 
 def _is_network(sheet: Sheet) -> bool:
-    found = find_header(sheet, None, _has_edges_or_points)
-    return matrix_table.is_matrix(sheet) if found is None else True
+    has_header = find_header(sheet, None, _has_edges_or_points) is not None
+    return has_header or matrix_table.is_matrix(sheet)
 
 
 def _may_be_matrix(sheet: Sheet) -> bool:

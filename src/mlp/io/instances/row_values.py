@@ -5,6 +5,9 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
+from _minlatency.arrays import Numbers
 from mlp.errors import InputError, InputWarning, listing
 from mlp.io.text.table import Table
 from mlp.io.text.time_cells import StatedTime, time_cells, to_minutes
@@ -15,6 +18,7 @@ from mlp.model.timing import Timing
 
 MOMENTS = ("tw_early", "tw_late", "available")
 TIMES = ("service_time", *MOMENTS)
+_SERIAL_DAYS = (43831, 54789)  # The years 2020 to 2049.
 _MAY_BE_INFINITE = ("tw_late", "penalty", "capacity")
 
 
@@ -59,6 +63,13 @@ class RowValues:
         )
         for row, number in zip(rows, numbers.tolist(), strict=True):
             cells[row] = int(number) if float(number).is_integer() and number < 2**53 else number
+        if keyword in MOMENTS and _are_serial_dates(numbers):
+            warnings.warn(
+                f"{table.source}: {table.header.names[column]!r} is read as plain numbers, but"
+                " looks like a spreadsheet's days; format its cells as times",
+                InputWarning,
+                stacklevel=6,
+            )
         return cells
 
     def times(self) -> list[Any]:
@@ -79,6 +90,13 @@ class RowValues:
                     " ends before it begins"
                 )
         return cells
+
+
+def _are_serial_dates(numbers: Numbers) -> bool:
+    """Tell whether numbers could all be times in a spreadsheet's own count of days."""
+    days = numbers[np.isfinite(numbers) & (numbers > 0)]
+    are_dates = (days > _SERIAL_DAYS[0]) & (days < _SERIAL_DAYS[1])
+    return bool(np.any(days % 1) and (np.all(days < 1) or are_dates.all()))
 
 
 def by_label(

@@ -53,6 +53,11 @@ def read_stops(
         def who(row: int) -> str:
             return "the stop" if ids is None else repr(ids[row])
 
+        columns = value_columns(table, keywords, STOP_ROLES)
+        if ids:
+            axes = [column for role in ("x", "y", "lat", "lon") for column in header.all(role)]
+            summed = [column for column in columns.values() if column is not None]
+            table.check_not_total(ids[-1], axes + summed, "a stop")
         node, distance = locate(table, node_column, "", area, root, who)
         for row in np.flatnonzero(node == UNSTATED)[:1]:
             raise InputError(f"{table.place(row)}: {who(row)} has neither a node nor coordinates")
@@ -60,7 +65,6 @@ def read_stops(
         if ids is None or (id_column == node_column and opener.label is None):
             ids = _made_up_ids(table, nodes if np.isnan(distance).all() else None, taken)
         _check_new(table, ids, taken)
-        columns = value_columns(table, keywords, STOP_ROLES)
         values = RowValues.of_columns(table, who, columns)
     rows = zip(ids, nodes, distance.tolist(), strict=True)
     snapped = {stop: (at, away) for stop, at, away in rows if not math.isnan(away)}

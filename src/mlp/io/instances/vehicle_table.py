@@ -64,6 +64,8 @@ def read_vehicles(source: Any, opener: Opener, area: ServiceArea) -> VehicleRows
         cells = [None] * len(table) if column is None else table.cells(column)
         names = [None if cell is None else str(cell) for cell in cells]
         columns = {keyword: header.find(role) for keyword, role in VEHICLE_ROLES.items()}
+        summed = [column for column in columns.values() if column is not None]
+        table.check_not_total(names[-1] if names else None, summed, "a vehicle")
         node_columns: dict[str, int | None] = {}
         for field, keyword in (("start", "available"), ("end", "tw_late")):
             timed = [c for c in header.all(field) if _holds_moments(table, c, area)]

@@ -11,7 +11,9 @@ from mlp.instance import Instance
 from mlp.io.solutions import geojson, itinerary, solution_json, vrplib_solution
 from mlp.io.solutions.plan import Finders, Plan
 from mlp.io.text.atomic import check_writable, write_atomically
-from mlp.io.text.source import errors_in, read_text
+from mlp.io.text.source import errors_in, read_bytes, to_text
+from mlp.io.text.table import Table
+from mlp.io.text.workbook import is_workbook, read_workbook
 from mlp.model.dispatch import Dispatch, check_instance, drops
 from mlp.model.extras import import_extra
 from mlp.solution import Solution, priced
@@ -85,12 +87,27 @@ def read_with(path: str | PathLike[str], instance: Instance, terms: Terms) -> So
     """Read a solution on these terms."""
     check_instance(instance)  # Before the file can be blamed.
     with errors_in(path):
-        text, finders = read_text(path), Finders.of(instance)
+        data, finders = read_bytes(path), Finders.of(instance)
+        if is_workbook(data):
+            return _priced(itinerary.to_plan(_itinerary_sheet(data), finders), instance, terms)
+        text = to_text(data)
         if not text.lstrip().startswith(("{", "[")):
             return _priced(_plan(text, instance, finders), instance, terms)
         fields = solution_json.parse(text)
         solution = _priced(solution_json.to_plan(fields, finders), instance, terms)
         return solution_json.with_claims(solution, fields)
+
+
+def _itinerary_sheet(data: bytes) -> Table:
+    tables = [
+        table for sheet in read_workbook(data, None) if (table := itinerary.find_itinerary(sheet))
+    ]
+    if len(tables) != 1:
+        raise InputError(
+            f"one sheet must have the header vehicle,order,node, and {len(tables)} have; a plan is"
+            " read back from .json or .csv"
+        )
+    return tables[0]
 
 
 def _plan(text: str, instance: Instance, finders: Finders) -> Plan:

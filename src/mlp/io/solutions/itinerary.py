@@ -17,7 +17,7 @@ from mlp.errors import InputError, listing
 from mlp.io.solutions.plan import Finders, Plan, Route, json_in
 from mlp.io.solutions.units import Units
 from mlp.io.text.label_text import Finder, encoded
-from mlp.io.text.sheet import find_header
+from mlp.io.text.sheet import Sheet, find_header
 from mlp.io.text.table import Table
 from mlp.model.headers import Header
 from mlp.model.numbers import is_blank, to_numbers
@@ -116,7 +116,7 @@ def _cell(value: object) -> str:
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
-def find_itinerary(text: str) -> Table | None:
+def find_itinerary(text: str | Sheet) -> Table | None:
     """Return the table, if `text` has an itinerary's header."""
 
     def suits(header: Header) -> bool:

@@ -21,6 +21,7 @@ MAX_CELLS = 100_000_000
 COMMENT_MARKS = ("#", "```")  # The second comes with text that is copied from Markdown.
 
 Row: TypeAlias = tuple[int, list[str]]  # A line's number, and its cells.
+_TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt")
 _NUMERIC_ROLES = ("x", "y", "z", "lat", "lon", "length", "weight", "service_time")
 
 
@@ -201,6 +202,18 @@ class Table:
             return Labels.checked(names, "node")
         self.check_distinct(names)
         return Labels(names)
+
+    def check_not_total(self, last_label: object, columns: Iterable[int], kind: str) -> None:
+        """Refuse a spreadsheet's row of sums, which would pass for one more row of this `kind`."""
+        last = len(self) - 1
+        if last < 2 or str(last_label).casefold().rstrip(":") not in _TOTALS:
+            return
+        for column in columns:
+            numbers = parse(["0" if is_empty(c) else str(c) for c in self.values(column)])
+            with np.errstate(over="ignore", invalid="ignore"):
+                is_sum = numbers.dtype.kind != "O" and numbers[last] != 0
+                if is_sum and np.isclose(numbers[:last].sum(), numbers[last], rtol=0.01):
+                    raise InputError(f"{self.place(last)} holds totals and not {kind}; delete it")
 
     def check_distinct(
         self, nodes: Sequence[Any], what: str = "node", shown: Sequence[Any] = ()
