@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from _minlatency.arrays import Floats, Numbers
+from _minlatency.arrays import Floats, Ints, Numbers
 from _minlatency.stored.forms import Form
 from mlp.model.labels import Labels
 from mlp.networks.base import Network
@@ -28,6 +28,8 @@ class ServiceArea:
     geographic: bool = False  # (x, y) is (longitude, latitude) in degrees.
     budget: float | None = None  # An orienteering file's budget ...
     end: int | None = None  # ... and the node at which its route must end.
+    sources: Ints | None = None  # The nodes that supply a network model.
+    open_edges: Ints | None = None  # Rows of two nodes: crews pass these edges, but no supply.
     crs: str | None = None  # The system of `coordinates`, as text that pyproj takes.
     # For an edge that is not straight, its points from the first node to the second, both
     # included. A two-way edge is there in both directions; of parallel edges, the shortest is.

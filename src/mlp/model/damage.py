@@ -96,6 +96,9 @@ class Damage:
     def _arcs(self) -> tuple[Ints, Ints, Ints]:
         """Each arc's tail and head, and the site of the spot that is its edge, or 0."""
         tails, heads = self.graph.sources, self.graph.targets
+        if (open_edges := self.area.open_edges) is not None:
+            supplies = ~np.isin(self._edge_keys(tails, heads), self._edge_keys(*open_edges.T))
+            tails, heads = tails[supplies], heads[supplies]
         if self.graph.symmetric:
             tails, heads = np.concatenate([tails, heads]), np.concatenate([heads, tails])
         keys, spot_keys = self._edge_keys(tails, heads), self._edge_keys(*self.ends.T)
@@ -138,8 +141,8 @@ class Damage:
         return Outage(len(self.spots), supply, customers)
 
     def _check_supplied(self) -> None:
-        nodes = np.flatnonzero(self.customers)
-        if lost := self.area.labels.take(nodes[~self.graph.reachable(self.sources, nodes)]):
+        supplied = reached_from(self.graph.size, *self._arcs[:2], self.sources)
+        if lost := self.area.labels.take(np.flatnonzero(~supplied & (self.customers > 0))):
             raise InputError(
                 f"no source reaches the customers at {listing(lost)}, even when all is repaired;"
                 " list further nodes in sources=, or give these the weight 0"
@@ -188,7 +191,8 @@ class Damage:
 
     def content(self) -> list[npt.ArrayLike]:
         """Return the numbers that define the outage. Stored seals rest on them."""
-        return [*self.graph.content()[1], self.customers, self.sources, self.ends]
+        open_edges = [] if self.area.open_edges is None else [self.area.open_edges]
+        return [*self.graph.content()[1], self.customers, self.sources, self.ends, *open_edges]
 
     def form(self) -> Form:
         """Return what a pickle holds."""
@@ -205,7 +209,7 @@ class Damage:
 def source_nodes(area: ServiceArea, root: int, sources: Sources) -> Ints:
     """Resolve `sources=`."""
     if sources is None:
-        return np.array([root])
+        return np.array([root]) if area.sources is None else area.sources
     if area.labels.find(sources) is not None:
         sources = [plain(sources)]
     if isinstance(sources, str) or not isinstance(sources, Iterable):

@@ -11,6 +11,7 @@ from mlp.io.instances import graphml, matrix_table, node_table, pace, point_list
 from mlp.io.instances.content import Content, Options
 from mlp.io.instances.day_files import DayFiles, instance_of
 from mlp.io.instances.edge_list import read_edges
+from mlp.io.instances.network_models import epanet, opendss, pandapower
 from mlp.io.text import tsplib_syntax
 from mlp.io.text.opener import Opener, is_frame, name_of, name_with_sheet
 from mlp.io.text.sheet import Sheet, find_header
@@ -23,6 +24,8 @@ from mlp.model.roads import best_connected
 _HEAD_CHARACTERS = 2**18  # The format must show within this much text.
 _FORMATS = (
     (graphml.is_xml, graphml.read_graphml),
+    (pandapower.is_net_json, pandapower.read_net_json),
+    (epanet.is_epanet, epanet.read_epanet),
     (solomon.is_solomon, solomon.read_solomon),
     (tsplib_syntax.is_tsplib, tsplib.read_tsplib),
     (pace.is_pace, pace.read_pace),
@@ -55,8 +58,9 @@ def read(
     """Read an instance from a file, which may be gzipped or a workbook, or from a frame.
 
     The format is found from the content: TSPLIB, VRPLIB, OPLib, Solomon, TRP, Tsiligirides or Chao,
-    PACE, GraphML, or a table of edges, of points or of distances. `Instance` describes `stops`,
-    `speed`, `unreachable` and the stops' values and limits. A keyword overrides the file.
+    PACE, GraphML, OpenDSS, EPANET, pandapower (also a net), or a table of edges, of points or of
+    distances. `Instance` describes `stops`, `speed`, `unreachable` and the stops' values and
+    limits. A keyword overrides the file.
 
     Parameters
     ----------
@@ -133,7 +137,11 @@ def _content(source: Any, opener: Opener, options: Options) -> Content:
     with errors_in(name_of(source)):
         if is_frame(source):
             return _read_frame(source, options)
+        if pandapower.is_net(source):
+            return pandapower.read_net(source, options)
         text = opener.content(source)
+        if isinstance(text, str) and opendss.is_opendss(text[:_HEAD_CHARACTERS]):
+            return opendss.read_opendss(source, text, options, opener.encoding)
         if isinstance(text, str):
             return _read_text(text, options)
         sheet = opener.choose(text, _is_network) or opener.choose(text, _may_be_matrix)
@@ -182,7 +190,8 @@ def _read_sheet(text: str | Sheet, options: Options) -> Content:
         beginning = str(text)[:_HEAD_CHARACTERS].strip().partition("\n")[0][:60]
         raise InputError(
             f"the format is unknown (the file begins {beginning!r}): expected TSPLIB, VRPLIB, TRP,"
-            f" PACE, GraphML, a distance matrix, or a table of {matrix_table.KNOWN_HEADERS}"
+            " PACE, GraphML, OpenDSS, EPANET, pandapower's JSON, a distance matrix, or a table of"
+            f" {matrix_table.KNOWN_HEADERS}"
         )
     return matrix_table.read_matrix(sheet, options)
 

@@ -25,6 +25,8 @@ def name_of(source: object) -> str:
     """Return what a message calls a file or a frame."""
     if isinstance(source, str | PathLike):
         return re.sub(r"\s", " ", str(source)[:500])
+    if hasattr(source, "ext_grid"):
+        return "the net"
     return "the frame" if is_frame(source) else "the table"
 
 

@@ -1,0 +1,1 @@
+"""The models that utilities keep of their networks: OpenDSS, EPANET and pandapower."""
