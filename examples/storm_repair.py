@@ -21,23 +21,8 @@ plan = mlp.solve(mlp.Instance.from_damage(feeder, REPAIR), vehicles=YARDS)
 print(f"The first plan\n{plan.summary()}\n")
 
 # More damage is reported. Each crew finishes the job that it has set out for, and is then free.
-begun, crews = [], []
-for yard, *jobs in plan.routes:
-    kept, free_at = [yard], 0
-    for spot in jobs:
-        if free_at < NOW:
-            kept.append(spot)
-            free_at = plan.times[spot]
-    # A span is repaired at its upstream end, which REPAIR names first.
-    position = kept[-1][0] if isinstance(kept[-1], tuple) else kept[-1]
-    begun += kept[1:]
-    crews.append(mlp.Vehicle(position, available=max(free_at, NOW)))
+replan = plan.replan(NOW, add=REPORTED_LATE)
+print(f"The whole day, as planned at minute {NOW}\n{replan.summary()}\n")
 
-# The second plan takes the jobs under way as done.
-damage = REPAIR | REPORTED_LATE
-left = {spot: time for spot, time in damage.items() if spot not in begun}
-replan = mlp.solve(mlp.Instance.from_damage(feeder, left), vehicles=crews)
-print(f"The plan at minute {NOW}, for the {len(left)} spots left\n{replan.summary()}\n")
-
-print(f"All {len(damage)} spots are repaired by minute {max(replan.times.values()):.0f}.")
+print(f"All {len(replan.times)} spots are repaired by minute {max(replan.times.values()):.0f}.")
 print(f"The last customers back on are at {list(replan.restored)[-1]}.")

@@ -23,7 +23,7 @@ LAYERS = [
     ("io",),
     ("show",),
     ("methods", "rooted_paths", "theory"),
-    ("orienteering", "regret"),
+    ("orienteering", "regret", "replanning"),
     ("cli",),
 ]
 LEVEL = {folder: level for level, folders in enumerate(LAYERS) for folder in folders}

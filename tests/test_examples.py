@@ -57,8 +57,9 @@ def four_crews_replan_and_repair_everything(text):
     assert_bounds_hold(text)
     starts = re.findall(r"route \d +(\w+)", text)
     assert starts[:4] == ["substation", "substation", "p49", "p49"]
-    assert len(starts) == 8
-    assert starts[4:] != starts[:4]
+    assert starts[4:] == starts[:4]
+    assert "replanned at 90" in text
+    assert "All 17 spots are repaired" in text
     assert numbers("All {} spots", text) == [17]
     assert numbers("{} customer-minutes", text) == numbers("latency +{}", text)
     assert text.count("CAIDI") == 2

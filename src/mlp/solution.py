@@ -1,6 +1,6 @@
 """The result: routes, their latency, a certified lower bound and a proven ratio."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from os import PathLike
@@ -13,12 +13,13 @@ from mlp.core.problem import Routes
 from mlp.instance import Instance
 from mlp.io.solutions.units import Units
 from mlp.model.dispatch import Dispatch
+from mlp.model.past import Past
 from mlp.show.limits import limit_facts, vehicle_remarks
 from mlp.show.outage import outage_facts, outage_figures
 from mlp.show.result import BaseResult, Facts
 from mlp.show.text import route_facts, route_text
 from mlp.show.waits import finish_facts, wait_facts
-from mlp.vehicle import Vehicle
+from mlp.vehicle import Vehicle, Vehicles
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -141,6 +142,47 @@ class Solution(BaseResult, public_in="mlp"):
         """What each unit of distance adds to the objective."""
         return self._dispatch.unit_distance_cost
 
+    def replan(
+        self,
+        at: Any,
+        *,
+        add: Any = None,
+        cancel: Iterable[Hashable] = (),
+        vehicles: Vehicles | str | PathLike[str] | None = None,
+        keep_vehicles: bool = False,
+        **solve_options: Any,
+    ) -> "Solution":
+        """Plan the rest of the day anew from the time `at`, and return the whole day.
+
+        Stops that a vehicle has set out for keep their vehicle and time, and no vehicle sets out
+        for another before `at`. The bound is for plans with that past. `notes` says what changed.
+
+        Parameters
+        ----------
+        at
+            A number or, if the instance has clock times, also one of those.
+        add
+            A table like `stop_file` of `read` or, on a damaged network, like `damage`.
+        cancel
+            Stops that are not wanted any more.
+        vehicles
+            Further vehicles: a list, a table like `vehicle_file`, or a count of more of a kind.
+        keep_vehicles
+            Leave each planned stop with its vehicle.
+        solve_options
+            Those of `solve`, but for `initial` and `closed`.
+
+        Examples
+        --------
+        >>> import mlp
+        >>> road = mlp.Instance.from_edges(["a", "b", "c"], ["b", "c", "d"], [1, 1, 1], root="a")
+        >>> mlp.solve(road).replan(0.5, cancel=["c"]).times
+        {'b': 1, 'd': 3}
+        """
+        from mlp.replanning.replan import replan
+
+        return replan(self, at, add, cancel, vehicles, keep_vehicles, solve_options)
+
     def walks(self) -> list[list[Hashable]]:
         """Return every node that each vehicle passes, the way to its end or home included."""
         return self._walks()
@@ -202,6 +244,8 @@ class Solution(BaseResult, public_in="mlp"):
         claims = {name: value for name, value in super()._form().items() if name[0] != "_"}
         problem = {"instance": self.instance, "fleet": self._dispatch.fleet, "closed": self.closed}
         problem |= {"unit_distance_cost": self.unit_distance_cost, "waived": self._dispatch.waived}
+        if self._dispatch.past is not None:
+            problem["past"] = self._dispatch.past.form()
         return {**problem, "sites": self._sites, "schedule": vars(self._schedule), **claims}
 
     def _restore(
@@ -213,9 +257,11 @@ class Solution(BaseResult, public_in="mlp"):
         schedule: Form,
         unit_distance_cost: float = 0,
         waived: Ints | None = None,
+        past: Form | None = None,
         **claims: Any,
     ) -> None:
         dispatch = Dispatch(instance, fleet, closed, unit_distance_cost)
+        dispatch = dispatch.after(None if past is None else Past.from_form(**past))
         if waived is None:  # The form of release 0.1.0 has only the times and the latency.
             schedule = vars(dispatch.schedule(sites)) | schedule
         else:
@@ -223,7 +269,7 @@ class Solution(BaseResult, public_in="mlp"):
         Solution.__init__(self, dispatch, sites, Schedule(**schedule), **claims)
 
     def _paths(self) -> list[Ints]:
-        return [self._dispatch.route_nodes(*numbered) for numbered in enumerate(self._sites)]
+        return [self._dispatch.driven_nodes(*numbered) for numbered in enumerate(self._sites)]
 
     def _figures(self) -> Facts:
         has_unit = self.instance._timing is not None and self._value_name == "latency"

@@ -182,7 +182,9 @@ def latency(
     5
     """
     given_up: list[Hashable] = []
+    past = None
     if isinstance(routes, Solution):
+        past = routes._dispatch.past
         vehicles = routes.vehicles if vehicles is None else vehicles
         given_up = routes._given_up
         closed, routes = closed or routes.closed, routes.routes
@@ -190,7 +192,7 @@ def latency(
     check_instance(instance)
     if vehicles is None and instance._fleet is None:
         vehicles = max(1, len(lists))
-    dispatch = Dispatch(instance, vehicles, closed, unit_distance_cost)
+    dispatch = Dispatch(instance, vehicles, closed, unit_distance_cost).after(past)
     if vehicles is None:  # The others of the instance's own vehicles stay where they are.
         lists += [[start] for start in dispatch.area.labels.take(dispatch.start_node[len(lists) :])]
     dispatch = dispatch.excusing(lists, None if drops(infeasible) else given_up)

@@ -8,13 +8,14 @@ import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
-from mlp.cli import compare, evaluate, orienteer, rho, solve
+from mlp.cli import compare, evaluate, orienteer, replan, rho, solve
 from mlp.errors import InputError, InputWarning
 
 _COMMANDS = {
     "solve": (solve, "find routes of least total waiting time, with a certified bound"),
     "compare": (compare, "run every method that applies, side by side"),
     "evaluate": (evaluate, "check routes from a file and price them"),
+    "replan": (replan, "keep the past of a saved plan, and plan the rest of its day anew"),
     "orienteer": (orienteer, "collect the most reward within a travel budget"),
     "rho": (rho, "print or verify the constants rho(a)"),
 }

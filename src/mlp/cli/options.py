@@ -197,9 +197,11 @@ def add_result_options(parser: argparse.ArgumentParser, *, output: bool = False)
         )
 
 
-def check_destinations(arguments: argparse.Namespace) -> None:
+def check_destinations(arguments: argparse.Namespace, *more: object) -> None:
     """Refuse, before any work, a file that cannot be written or that is one of the inputs."""
-    inputs = [path for name in _INPUT_FILES if (path := vars(arguments).get(name))]
+    inputs = [
+        path for path in (*map(vars(arguments).get, _INPUT_FILES), *more) if isinstance(path, str)
+    ]
     for path in filter(None, (*arguments.output, arguments.plot)):
         if os.path.exists(path) and any(_same_file(path, other) for other in inputs):
             raise InputError(f"{path} is an input, and would be overwritten")

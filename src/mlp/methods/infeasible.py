@@ -46,11 +46,11 @@ class InfeasibleError(InputError):
         proved: bool = False,
         stops: Iterable[Hashable] = (),
         constraint: str | None = None,
-        partial: Solution | dict[str, Any] | None = None,
+        partial: Solution | dict[str, Any] | Callable[[], Solution] | None = None,
     ) -> None:
         super().__init__(message)
         self.proved, self.stops, self.constraint = proved, list(stops), constraint
-        self._partial = partial  # Until it is asked for, it may be the keywords of `solve`.
+        self._partial = partial  # Until it is asked for, the keywords of `solve`, or a call.
 
     @property
     def partial(self) -> Solution:
@@ -59,6 +59,8 @@ class InfeasibleError(InputError):
             from mlp.solver import solve
 
             self._partial = solve(**self._partial, infeasible="drop")
+        if callable(self._partial):
+            self._partial = self._partial()
         if self._partial is None:
             raise AttributeError("this error does not come from solve, and has no partial plan")
         return self._partial

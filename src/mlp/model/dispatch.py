@@ -3,6 +3,7 @@
 import copy
 import math
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,7 @@ from mlp.core.tasks import Complaint, InfeasibleError
 from mlp.errors import InputError, listing
 from mlp.instance import Instance
 from mlp.model.numbers import to_number, to_numbers
+from mlp.model.past import Past, schedule_with_pauses
 from mlp.model.scale import latency_scale
 from mlp.model.skills import match_skills
 from mlp.model.stops import with_way_there_and_back
@@ -58,6 +60,7 @@ class Dispatch:
         self.unit_distance_cost = to_number(unit_distance_cost, "unit_distance_cost")
         self.area, self.stops, self.speed = instance._area, instance._stops, instance._speed
         self.waived = np.zeros(0, np.int64)  # Sites that must be served, but were given up.
+        self.past: Past | None = None  # After a replan. It bears on `schedule`, not on `problem`.
         self.start_node = np.array(
             [self._node(vehicle.start, "start", self.stops.root) for vehicle in self.fleet]
         )
@@ -99,6 +102,7 @@ class Dispatch:
             or self.instance._fleet
             or self.unit_distance_cost
             or len(self.waived)
+            or self.past
             or any(vehicle._limits() for vehicle in set(self.fleet))
         )
 
@@ -122,6 +126,21 @@ class Dispatch:
         waiving = copy.copy(self)
         waiving.waived = np.union1d(self.waived, sites[self.required[sites - 1]])
         return waiving
+
+    def after(self, past: Past | None) -> "Dispatch":
+        """Return the dispatch of a day that was replanned."""
+        if past is None:
+            return self
+        for vehicle, position, _, at_end in past.pauses:
+            has_end = vehicle < len(self.fleet) and self.end_node[vehicle] != NOWHERE
+            if at_end and not (has_end and position):
+                raise InputError(f"vehicle {vehicle + 1} went to its end, but has none")
+        after = copy.copy(self)
+        leaves = [*self.available.tolist(), *(pause.until for pause in past.pauses)]
+        values = self.vehicle_values | {AVAILABLE: to_numbers(leaves, str)}
+        after.past, cost = past, self.unit_distance_cost
+        after.scale = latency_scale(self.area, self.stops, self.speed, values, self.closed, cost)
+        return after
 
     def excusing(self, routes: list[list[Hashable]], stops: list[Hashable] | None) -> "Dispatch":
         """Waive those of `stops` (None: all) that a user's routes leave out."""
@@ -276,6 +295,23 @@ class Dispatch:
         goes_on = len(route) > 0 and end[0] != NOWHERE
         return np.concatenate([start, self.stops.node[route - 1], end if goes_on else end[:0]])
 
+    def returns_before(self, vehicle: int, route: Ints) -> list[int]:
+        """Return the positions of the stops for which a replan sent a vehicle out from its end."""
+        pauses = [] if self.past is None else self.past.pauses_on(vehicle, len(route))
+        return [pause.position for pause in pauses if pause.at_end]
+
+    def driven_nodes(self, vehicle: int, route: Ints) -> Ints:
+        """Return `route_nodes`, with each of those returns."""
+        returns = as_ints(self.returns_before(vehicle, route)) + 1
+        return np.insert(self.route_nodes(vehicle, route), returns, self.end_node[vehicle])
+
+    def departures(self, vehicle: int, times: Numbers) -> Numbers:
+        """Return when a vehicle sets out for each of its stops, given when their services end."""
+        leaves = [self.fleet[vehicle].available, *times.tolist()][:-1]
+        for pause in [] if self.past is None else self.past.pauses_on(vehicle, len(times)):
+            leaves[pause.position] = max(leaves[pause.position], pause.until)
+        return np.array(leaves)
+
     def labelled(self, routes: Routes) -> list[list[Hashable]]:
         """Return routes as users see them: the start, then the stops."""
         starts = self.area.labels.take(self.start_node)
@@ -312,8 +348,9 @@ class Dispatch:
         def as_given(number: Callable[[Numbers], Numbers], cost: float) -> Problem:
             return self._on_arrays(lambda value, v: number(v) if value in _MAKE_TIMES else v, cost)
 
+        drive = partial(schedule_with_pauses, past=self.past) if self.past else pricing.schedule
         problem = as_given(as_floats, self.unit_distance_cost)
-        priced = pricing.schedule(problem, routes, self.speed)
+        priced = drive(problem, routes, self.speed)
         if priced.breaches:
             raise InputError(self._describe(problem, priced.breaches[0]))
         if not self.scale.integer:
@@ -322,7 +359,7 @@ class Dispatch:
         last = max((times[-1] for times in priced.times if len(times)), default=0)
         if max(priced.objective, last) >= MAX_INTEGER_SUM * (1 - 1e-9):
             raise InputError("the latency of these routes would overflow 2^63")
-        return pricing.schedule(as_given(as_ints, int(self.unit_distance_cost)), routes)
+        return drive(as_given(as_ints, int(self.unit_distance_cost)), routes)
 
     def _describe(
         self, problem: Problem, breach: pricing.ForbiddenLeg | pricing.BrokenLimit

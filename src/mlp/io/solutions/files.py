@@ -9,6 +9,7 @@ from typing import Any
 from mlp.errors import InputError, listing
 from mlp.instance import Instance
 from mlp.io.solutions import geojson, itinerary, solution_json, vrplib_solution
+from mlp.io.solutions.past_json import past_of_json
 from mlp.io.solutions.plan import Finders, Plan
 from mlp.io.text.atomic import check_writable, write_atomically
 from mlp.io.text.source import errors_in, read_bytes, to_text
@@ -16,6 +17,7 @@ from mlp.io.text.table import Table
 from mlp.io.text.workbook import is_workbook, read_workbook
 from mlp.model.dispatch import Dispatch, check_instance, drops
 from mlp.model.extras import import_extra
+from mlp.model.past import Past
 from mlp.solution import Solution, priced
 from mlp.vehicle import Vehicles, to_fleet
 
@@ -93,8 +95,11 @@ def read_with(path: str | PathLike[str], instance: Instance, terms: Terms) -> So
         text = to_text(data)
         if not text.lstrip().startswith(("{", "[")):
             return _priced(_plan(text, instance, finders), instance, terms)
-        fields = solution_json.parse(text)
-        solution = _priced(solution_json.to_plan(fields, finders), instance, terms)
+        fields, past = solution_json.parse(text), None
+        if "past" in fields:
+            past, instance = past_of_json(fields["past"], instance)
+            finders = Finders.of(instance)
+        solution = _priced(solution_json.to_plan(fields, finders), instance, terms, past)
         return solution_json.with_claims(solution, fields)
 
 
@@ -124,7 +129,7 @@ def _plan(text: str, instance: Instance, finders: Finders) -> Plan:
     return itinerary.to_plan(table, finders)
 
 
-def _priced(plan: Plan, instance: Instance, terms: Terms) -> Solution:
+def _priced(plan: Plan, instance: Instance, terms: Terms, past: Past | None = None) -> Solution:
     """Price the routes. Vehicles beyond the file's routes stay where they are."""
     vehicles = plan.fleet(instance) if terms.vehicles is None else terms.vehicles
     fleet = to_fleet(vehicles, instance._fleet, instance.root)
@@ -133,7 +138,7 @@ def _priced(plan: Plan, instance: Instance, terms: Terms) -> Solution:
         [replace(vehicle, **terms.limits) for vehicle in fleet] if terms.limits else fleet,
         plan.closed if terms.closed is None else terms.closed,
         plan.unit_distance_cost if terms.unit_distance_cost is None else terms.unit_distance_cost,
-    )
+    ).after(past)
     starts = dispatch.area.labels.take(dispatch.start_node)
     if len(plan.routes) > len(starts):
         raise InputError(f"there are {len(plan.routes)} routes for {len(starts)} vehicles")

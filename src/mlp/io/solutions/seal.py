@@ -5,23 +5,34 @@ Labels stay out, since no bound depends on them.
 """
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 import numpy as np
 import numpy.typing as npt
 
+from _minlatency.arrays import Ints
 from _minlatency.rounding import EXACT_FLOAT_LIMIT
 from mlp.core.features import AVAILABLE, SERVICE, WEIGHT
 from mlp.core.problem import NOWHERE
 from mlp.model.dispatch import Dispatch
+from mlp.model.past import Past
 
 # Any other value enters only where it is set, so that seals from before it still match.
 _ALWAYS_SEALED = (WEIGHT, SERVICE, AVAILABLE)
 
 
-def seal(dispatch: Dispatch, objective: float, lower_bound: float, guarantee: float | None) -> str:
-    """Return the SHA-256 of the distances, stops, fleet and convention, and of the claims."""
+def seal(
+    dispatch: Dispatch,
+    objective: float,
+    lower_bound: float,
+    guarantee: float | None,
+    routes: Sequence[Ints] = (),
+) -> str:
+    """Return the SHA-256 of the distances, stops, fleet and convention, and of the claims.
+
+    Of the `routes`, only the past of a replan enters.
+    """
     claims = " ".join(str(Fraction(claim)) for claim in (objective, lower_bound, guarantee or 0))
     kind, distances = dispatch.area.network.content()
     stops, fleet = dispatch.stops, dispatch.vehicle_values
@@ -36,7 +47,18 @@ def seal(dispatch: Dispatch, objective: float, lower_bound: float, guarantee: fl
         digest.update(name.encode() + _canonical(numbers))
     if (damage := dispatch.instance._damage) is not None:
         digest.update(b"damage" + b"".join(map(_canonical, damage.content())))
+    if dispatch.past is not None:
+        digest.update(b"past" + b"".join(map(_canonical, _past(dispatch.past, routes))))
     return digest.hexdigest()
+
+
+def _past(past: Past, routes: Sequence[Ints]) -> Iterator[npt.ArrayLike]:
+    """Yield what all plans that a replan's bound is about have in common."""
+    yield from ([past.at, int(past.keeps_vehicles)], past.fixed, past.pauses)
+    for count, route in zip(past.fixed, routes, strict=False):
+        yield route[:count]
+        if past.keeps_vehicles:
+            yield np.sort(route)
 
 
 def _limits(dispatch: Dispatch) -> Iterator[tuple[str, npt.ArrayLike]]:

@@ -5,6 +5,7 @@ import json
 from typing import Any
 
 from mlp.errors import InputError
+from mlp.io.solutions.past_json import past_to_json
 from mlp.io.solutions.plan import Finders, Plan, Route, limits_of_json, limits_to_json
 from mlp.io.solutions.seal import seal
 from mlp.io.solutions.units import Units
@@ -50,7 +51,7 @@ def to_dict(solution: Solution) -> dict[str, Any]:
         **({} if is_plain else _limits(solution)),
         "unassigned": [to_json(stop) for stop in solution.unassigned],
         "dropped": [to_json(stop) for stop in solution.instance.dropped],
-        "seal": seal(solution._dispatch, objective, lower_bound, guarantee),
+        "seal": seal(solution._dispatch, objective, lower_bound, guarantee, solution._sites),
     }
 
 
@@ -67,11 +68,13 @@ def _restoration(solution: Solution) -> dict[str, Any]:
 
 
 def _limits(solution: Solution) -> dict[str, Any]:
+    past = solution._dispatch.past
     return {
         "arrivals": [[to_json(stop), time] for stop, time in solution.arrivals.items()],
         "loads": solution.loads,
         "unit_distance_cost": solution.unit_distance_cost,
         "given_up": [to_json(stop) for stop in solution._given_up],
+        **({} if past is None else {"past": past_to_json(past, solution.instance)}),
     }
 
 
@@ -193,7 +196,7 @@ def _is_sealed(solution: Solution, fields: dict[str, Any]) -> bool:
     figures: list[Any] = [objective, lower_bound, 1 if guarantee is None else guarantee]
     if not all(type(one) in (int, float) and abs(one) < float("inf") for one in figures):
         return False
-    expected = seal(solution._dispatch, objective, fields["lower_bound"], guarantee)
+    expected = seal(solution._dispatch, objective, figures[1], guarantee, solution._sites)
     return guarantee != 0 and fields.get("seal") == expected
 
 

@@ -132,20 +132,23 @@ def _stops(solution: "Solution") -> list[Stop]:
 
 def _run(solution: "Solution", vehicle: int, name: str, stops: list[Stop]) -> Run:
     dispatch, sites = solution._dispatch, solution._sites[vehicle]
-    nodes = dispatch.route_nodes(vehicle, sites)
+    nodes = dispatch.driven_nodes(vehicle, sites)
     lengths = dispatch.area.network.legs(nodes[:-1], nodes[1:]) if len(sites) else np.zeros(0)
     ends = solution._schedule.times[vehicle].tolist()
     arrivals = solution._schedule.arrivals[vehicle].tolist()
+    # The route's position at which each leg arrives; None at an end that a replan made it leave.
+    positions: list[int | None] = list(range(len(arrivals)))
+    for position in reversed(dispatch.returns_before(vehicle, sites)):
+        positions.insert(position, None)
     visits, free = [], dispatch.fleet[vehicle].available
-    for position, (length, arrival) in enumerate(zip(lengths.tolist(), arrivals, strict=True)):
-        stop = stops[sites[position] - 1] if position < len(sites) else None
+    for at, length, node in zip(positions, lengths.tolist(), nodes[1:].tolist(), strict=True):
+        stop = None if at is None or at == len(sites) else stops[sites[at] - 1]
+        arrival = free + length / dispatch.speed if at is None else arrivals[at]
         start = arrival if stop is None else max(arrival, stop.tw_early or 0)
-        end = arrival if stop is None else ends[position]
+        end = arrival if at is None or stop is None else ends[at]
         departure = arrival - length / dispatch.speed
         if departure < free or math.isclose(departure, free):
             departure = free
-        node = int(nodes[position + 1])
-
         visits.append(Visit(stop, node, length, departure, arrival, start, end))
         free = end
     return Run(vehicle + 1, name, dispatch.fleet[vehicle], int(nodes[0]), visits)
