@@ -110,15 +110,16 @@ const wasOff = (index) => plan.damaged && plan.backOn[index] !== NEVER_OFF;
 
 function drawSupply(pen) {
   const isBack = (index) => plan.backOn[index] >= 0 && plan.backOn[index] <= state.time;
-  const width = plan.backOn.length > 1000 ? 2 : 4;
+  const width = plan.backOn.length > 1000 ? 2 : 5;
   drawSegments(pen, plan.segments, isBack, "on", width);
   drawSegments(pen, plan.segments, (index) => wasOff(index) && !isBack(index), "off", width);
 }
 
-// Legs that are driven are bold. On a damaged network all are thin, to leave the supply in sight.
+// Legs that are driven are bold. On a damaged network all are dashed, to tell them from the supply.
 function drawRoute(pen, vehicle, isCrowded) {
   const width = isCrowded ? 1 : plan.damaged ? 1.5 : 2.5;
   pen.lineJoin = "round";
+  pen.setLineDash(plan.damaged ? [4, 4] : []);
   for (const { leg, arrival } of vehicle.visits) {
     const isDriven = arrival <= state.time;
     pen.globalAlpha = isDriven ? 1 : 0.6;
@@ -128,6 +129,7 @@ function drawRoute(pen, vehicle, isCrowded) {
     pen.globalAlpha = 1;
     if (!isCrowded && leg.length > 2) drawArrow(pen, pointAlong(leg, 0.6), vehicle.colour);
   }
+  pen.setLineDash([]);
 }
 
 // The pixel at a share of a line's length, the heading there, and the length in pixels.
