@@ -154,6 +154,9 @@ class _Replan:
         # A bound is for the stops that the rest served, and so for no others.
         on_rest = found.lower_bound if len(left_out) == len(given_up) else 0
         after = after._with(lower_bound=min(self._bound(on_rest), after.objective))
+        notes = [
+            note.replace("the gap is", "the gap on the rest of the day is") for note in found.notes
+        ]
         ratio, reason = found.guarantee, found.stop_reason
         holds = ratio and (after.optimal or after.objective <= ratio * after.lower_bound)
         return after._with(
@@ -162,7 +165,7 @@ class _Replan:
             runtime=found.runtime,
             stop_reason="optimal" if after.optimal else reason.replace("optimal", "finished"),
             bound_method=found.bound_method,
-            notes=(*changes(self.before, after, self.added, self.cancelled), *found.notes),
+            notes=(*changes(self.before, after, self.added, self.cancelled), *notes),
         )
 
     def _with_nobody(self, options: dict[str, Any]) -> Solution:
