@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from _minlatency.arrays import Ints
+from _minlatency.arrays import Ints, Numbers
 from _minlatency.stored.forms import Form
 from mlp.core import pricing
 from mlp.core.features import AVAILABLE, CAPACITY
@@ -96,7 +96,7 @@ def _stints(problem: Problem, past: Past, vehicle: int, route: Ints) -> Iterator
             start = home if goes_home else int(route[beyond - 1])
 
 
-def _as_vehicles(problem: Problem, stints: list[_Stint], leaves: Ints) -> Problem:
+def _as_vehicles(problem: Problem, stints: list[_Stint], leaves: Numbers) -> Problem:
     vehicle = np.array([stint.vehicle for stint in stints])
     values = {value: numbers[vehicle] for value, numbers in problem.vehicle_values.items()}
     values[AVAILABLE] = leaves

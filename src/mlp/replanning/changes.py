@@ -24,7 +24,7 @@ def changes(
     assert past is not None
     gone = set(cancelled)
     old = {stop: vehicle for stop, vehicle in _vehicle_of(before).items() if stop not in gone}
-    new, name = _vehicle_of(after), lambda vehicle: dispatch.vehicle_names([vehicle])
+    new = _vehicle_of(after)
     moved = [stop for stop in old if new.get(stop, old[stop]) != old[stop]]
     reordered = [
         vehicle
@@ -32,6 +32,9 @@ def changes(
         if [s for s in was[1:] if s in old and new.get(s) == vehicle]
         != [s for s in now[1:] if old.get(s) == vehicle]
     ]
+
+    def name(vehicle: int) -> str:
+        return dispatch.vehicle_names([vehicle])
 
     def served(stop: Hashable) -> str:
         return f"{stop!r} ({name(new[stop]) if stop in new else 'left out'})"

@@ -98,7 +98,7 @@ class _Replan:
             return self._with_nobody(options)
         dispatch, callback = rest.dispatch, options.get("callback")
         in_hand = dispatch.labelled(rest.to_rest(rest.planned))
-        keywords = options | {
+        keywords: dict[str, Any] = options | {
             "vehicles": dispatch.fleet,
             "closed": dispatch.closed,
             "unit_distance_cost": dispatch.unit_distance_cost,

@@ -97,8 +97,8 @@ def _parsed(text: str) -> Any:
 
 def _complaint(error: BaseException, text: str) -> str:
     """WNTR's errors seldom name the line, but its readers of sections count it as `lnum`."""
-    cause = {KeyError: f"{error} is unknown", IndexError: "a value is missing"}.get(type(error))
-    cause = cause or " ".join(str(error).split())
+    causes: dict[type, str] = {KeyError: f"{error} is unknown", IndexError: "a value is missing"}
+    cause = causes.get(type(error), " ".join(str(error).split()))
     for frame, _ in traceback.walk_tb(error.__traceback__):
         if frame.f_code.co_name.startswith("_read_") and (number := frame.f_locals.get("lnum")):
             line = text.split("\n")[number - 1]

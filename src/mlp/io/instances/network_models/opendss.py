@@ -126,5 +126,5 @@ def _line_lengths(engine: Any, script: Script, model: Model) -> dict[str, float]
         model.warnings.append(f"the lengths of the lines {listing(unstated)} have no unit: {taken}")
         model.length_unit = "m" if usual else None
     for name, unit in unit_of.items():
-        length[name] *= _METRES.get(unit or usual, 1)
+        length[name] *= _METRES[unit or usual or "m"]
     return length
