@@ -15,7 +15,7 @@ import numpy.typing as npt
 from _minlatency.arrays import Bools, Floats, Ints, Ints32
 from _minlatency.jit import borrowing_kernel, inlined, unsigned
 from mlp.bounds.time_indexed.cuts import Lists, add_knots, lists_by, spread_over
-from mlp.bounds.time_indexed.legs import Legs, gather_legs
+from mlp.bounds.time_indexed.legs import Legs, blocks_near, gather_legs
 from mlp.bounds.time_indexed.relaxation import Graph, Multipliers, Relaxation
 from mlp.bounds.time_indexed.resolution import BASE_BITS, BLOCKS
 from mlp.bounds.time_indexed.sweeps import BEST, SECOND, Labels, Prices, onward_value, visit_price
@@ -78,14 +78,14 @@ def find_gains(
     graph: Graph,
     multipliers: Multipliers,
     prices: Prices,
-    slack: Floats,
     threads: int,
 ) -> Steps[Gains]:
     """Test every leg at every state, against the labels of the last sweep.
 
     That includes the graph's own legs, whose moves the sweep took in single precision.
     """
-    return _run(relaxation, prices, _prepare(relaxation, graph, multipliers, slack), threads)
+    no_slack = np.zeros(len(relaxation.leg_cost))
+    return _run(relaxation, prices, _prepare(relaxation, graph, multipliers, no_slack), threads)
 
 
 def sample_gains(
@@ -127,12 +127,15 @@ def _run(relaxation: Relaxation, prices: Prices, test: _Test, threads: int) -> S
     return gains
 
 
-def gaining_legs(relaxation: Relaxation, gains: Gains) -> Legs:
-    """Return the legs of `gains`, each in the block of its state."""
+def gaining_legs(relaxation: Relaxation, gains: Gains, blocks_around: int = 0) -> Legs:
+    """Return the legs of `gains`, each in the block of its state and in those around it."""
     states = np.flatnonzero(gains.head >= 0)
     block = relaxation.clock.block[relaxation.states.time[states] >> BASE_BITS]
     return gather_legs(
-        relaxation.vertices, relaxation.states.vertex[states], gains.head[states], 1 << block
+        relaxation.vertices,
+        relaxation.states.vertex[states],
+        gains.head[states],
+        blocks_near(block, blocks_around),
     )
 
 

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from _minlatency.arrays import Floats
 from _minlatency.rounding import lowered, rounding_margin
 from mlp.bounds.time_indexed.all_legs import Gains, find_gains, gaining_legs
 from mlp.bounds.time_indexed.legs import Legs
@@ -29,22 +28,21 @@ class Certificate(NamedTuple):
 
 
 def certify(
-    relaxation: Relaxation, graph: Graph, multipliers: Multipliers, slack: Floats, threads: int
+    relaxation: Relaxation, graph: Graph, multipliers: Multipliers, threads: int
 ) -> Steps[Certificate]:
-    """Return a lower bound that holds for any graph and any multipliers.
-
-    The missing legs that it returns include those that fall short of a gain by less than `slack`.
-    """
+    """Return a lower bound that holds for any graph and any multipliers."""
     prize = np.minimum(multipliers.prize, relaxation.highest_prize)
     multipliers = Multipliers(prize, np.maximum(multipliers.of_cut, 0.0))
     true_minima = np.zeros(len(relaxation.leg_cost))
     prices = relaxation.prices(graph, multipliers)
     paths = yield from relaxation.label_every_state(graph, prices, true_minima)
-    gains = yield from find_gains(relaxation, graph, multipliers, prices, slack, threads)
+    gains = yield from find_gains(relaxation, graph, multipliers, prices, threads)
     lost = int(relaxation.vertices.fleet.sum()) * _most_gained_by_a_path(relaxation, gains)
     value = float(multipliers.prize.sum()) + paths - lost - _margin(relaxation, multipliers, lost)
     bound = lowered(max(value, 0.0) * relaxation.cost_unit, 0)
-    return Certificate(bound, lost * relaxation.cost_unit, gaining_legs(relaxation, gains))
+    return Certificate(
+        bound, lost * relaxation.cost_unit, gaining_legs(relaxation, gains, blocks_around=1)
+    )
 
 
 def _most_gained_by_a_path(relaxation: Relaxation, gains: Gains) -> float:

@@ -10,6 +10,8 @@ from _minlatency.arrays import Bools, Ints, Ints32
 from mlp.bounds.time_indexed.merging import Vertices
 from mlp.bounds.time_indexed.resolution import BLOCKS
 
+ALL_BLOCKS = (1 << BLOCKS) - 1
+
 
 class Arcs(NamedTuple):
     """The graph as kernels read it. An **arc** is a leg in one block."""
@@ -54,6 +56,12 @@ class Legs:
     def __or__(self, other: "Legs") -> "Legs":
         pairs = (self.tail, other.tail), (self.head, other.head), (self.blocks, other.blocks)
         return gather_legs(self.vertices, *(np.concatenate(pair) for pair in pairs))
+
+
+def blocks_near(block: Ints, reach: int) -> Ints:
+    """Return the bits of each block and of `reach` more on either side."""
+    run = (1 << (2 * reach + 1)) - 1
+    return ((run << block) >> reach) & ALL_BLOCKS
 
 
 def gather_legs(vertices: Vertices, tail: Ints | Ints32, head: Ints | Ints32, blocks: Ints) -> Legs:

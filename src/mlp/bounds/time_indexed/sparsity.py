@@ -12,7 +12,7 @@ from _minlatency.arrays import Bools, Floats
 from _minlatency.jit import borrowing_kernel, unsigned
 from mlp.bounds.time_indexed.guide import Guide
 from mlp.bounds.time_indexed.layers import Layer, layer_work, unroll
-from mlp.bounds.time_indexed.legs import Legs, gather_legs
+from mlp.bounds.time_indexed.legs import ALL_BLOCKS, Legs, blocks_near, gather_legs
 from mlp.bounds.time_indexed.merging import Vertices
 from mlp.bounds.time_indexed.relaxation import Relaxation
 from mlp.bounds.time_indexed.resolution import BASE_BITS, BLOCKS
@@ -31,7 +31,6 @@ from mlp.core.tasks import Steps
 _NEIGHBOURS = 8
 _FIRST_STOPS = 100  # The nearest, to which each departure has legs at first.
 _ROUTE_BLOCKS = 4  # On each side of the block in which a route takes a leg.
-_ALL_BLOCKS = (1 << BLOCKS) - 1
 _ROWS_AT_ONCE = 500
 _USED_FLOW = 1e-4
 # In temperatures: how far behind the second label a leg stays in the wide graph, and the regret
@@ -51,7 +50,7 @@ def near_legs(vertices: Vertices) -> Legs:
         heads.append(np.argpartition(vertices.leg[rows], wanted - 1)[:, :wanted].ravel())
         tails.append(np.repeat(rows, wanted))
     tail, head = np.concatenate(tails), np.concatenate(heads)
-    return gather_legs(vertices, tail, head, np.where(tail < count, _ALL_BLOCKS, 1))
+    return gather_legs(vertices, tail, head, np.where(tail < count, ALL_BLOCKS, 1))
 
 
 def route_legs(relaxation: Relaxation, guide: Guide) -> Legs:
@@ -61,8 +60,7 @@ def route_legs(relaxation: Relaxation, guide: Guide) -> Legs:
     firsts = vertices.of_stop[~later]
     position = guide.time[guide.previous[later]] / relaxation.resolution.unit * BLOCKS
     block = np.minimum(position // relaxation.clock.horizon, BLOCKS - 1).astype(np.int64)
-    run_of_blocks = (1 << (2 * _ROUTE_BLOCKS + 1)) - 1
-    around = ((run_of_blocks << block) >> _ROUTE_BLOCKS) & _ALL_BLOCKS
+    around = blocks_near(block, _ROUTE_BLOCKS)
     return gather_legs(
         vertices,
         tail=np.append(vertices.of_stop[guide.previous[later]], np.repeat(departures, len(firsts))),

@@ -29,15 +29,18 @@ _MAX_LEGS = 150_000_000  # In the table, of four bytes each; it is held twice wh
 _LEAST_SCALE = 1e-100  # Of times and costs. Below, squares underflow and errors are not relative.
 _FIRST_WARMTH = 0.35
 _LAST_WARMTH = 0.45  # Divided by the number of rounds; a long ascent ends colder still.
-_LINGERING = 1.5  # Cooling is slow at first: a cold ascent cannot make up for a hasty warm one.
+# The progress is raised to this power, by the number of rounds: a short ascent must linger while it
+# is warm, since a cold one cannot make up for that.
+_LINGERING = {15: 1.5, 35: 1.0, 80: 0.85}
 _STEPS_PER_ROUND = 10
 _ROUNDS_PER_RENEWAL = 2
 _CHECKPOINT = 0.6  # The progress at which a long ascent stops for a first certificate.
 _ENOUGH_ROUNDS = 60
-_LONG_ASCENT = 40  # Rounds.
+_LONG_ASCENT = 50  # Rounds.
 _MOST_PASSES = 8  # Over all legs, for one certificate.
-_PASSES_RESERVED = 3
-_ROUNDS_PER_PASS = 1.0  # What a pass is taken to cost, until one has been made.
+_PASSES_RESERVED = 4
+_PASS_COST = 1.2  # A pass is taken to cost this many renewals of the graphs.
+_LATER_PACE = 0.7  # The core shrinks, so the later rounds cost this share of the first ones.
 _NEGLIGIBLE_LOSS = 3e-4  # As a share of the objective.
 
 
@@ -101,7 +104,7 @@ class _Annealing:
 
     def __init__(self, ascent: Ascent, best: Best, budget: Budget) -> None:
         self._ascent, self._best, self._budget = ascent, best, budget
-        self._pass_cost: float | None = None
+        self._renewal_cost = 0.0
 
     def run(self) -> Steps[None]:
         ascent, budget = self._ascent, self._budget
@@ -113,40 +116,40 @@ class _Annealing:
             yield from ascent.separate()
             yield from ascent.revise_costs(progress)
             if rounds % _ROUNDS_PER_RENEWAL == 0:
+                before = budget.left
                 yield from ascent.widen()
                 yield from ascent.renew_core()
+                self._renewal_cost = before - budget.left
             rounds += 1
-            rounds_left = self._rounds_left(rounds, began)
+            rounds_left = self._rounds_left(rounds, began, progress)
             progress += (1 - progress) / max(rounds_left, 1.0)
             planned = max(rounds + rounds_left, LEAST_ROUNDS)
             last_warmth = _LAST_WARMTH / planned * min(1.0, _LONG_ASCENT / planned)
-            ascent.warmth = _FIRST_WARMTH * (last_warmth / _FIRST_WARMTH) ** (progress**_LINGERING)
+            lingering = float(np.interp(planned, list(_LINGERING), list(_LINGERING.values())))
+            ascent.warmth = _FIRST_WARMTH * (last_warmth / _FIRST_WARMTH) ** (progress**lingering)
             if progress >= _CHECKPOINT and not checked and planned >= _LONG_ASCENT:
                 checked = True
-                yield from self._certify(_PASSES_RESERVED)
+                yield from self._certify(_PASSES_RESERVED - 1)
         yield from ascent.climb(_STEPS_PER_ROUND)
         yield from self._certify(_MOST_PASSES)
 
-    def _rounds_left(self, rounds: int, began: float) -> float:
+    def _rounds_left(self, rounds: int, began: float, progress: float) -> float:
         """Return how many more rounds there is time for, at the pace so far."""
         left = self._budget.left
         if math.isinf(left):
             return MOST_ROUNDS - rounds
         pace = max(began - left, 1e-9) / rounds
-        reserve = _PASSES_RESERVED * (self._pass_cost or _ROUNDS_PER_PASS * pace)
+        pace *= _LATER_PACE + (1 - _LATER_PACE) * progress / 2
+        reserve = pace + _PASSES_RESERVED * _PASS_COST * self._renewal_cost
         return min((left - reserve) / pace, MOST_ROUNDS - rounds)
 
     def _certify(self, passes: int) -> Steps[None]:
         """Certify, and add the legs that were missed, until they take little off the bound."""
         ascent, best = self._ascent, self._best
         for _ in range(passes):
-            before = self._budget.left
             graph = Graph.of(ascent.wide, ascent.core.cuts)
-            found = yield from certify(
-                ascent.relaxation, graph, ascent.multipliers, ascent.temperature, ascent.threads
-            )
+            found = yield from certify(ascent.relaxation, graph, ascent.multipliers, ascent.threads)
             best.certify(found.bound, NAME)
             ascent.wide |= found.missing
-            self._pass_cost = float(np.nan_to_num(before - self._budget.left))
             if found.lost <= _NEGLIGIBLE_LOSS * best.objective:
                 return

@@ -133,7 +133,6 @@ def test_any_clock_graph_and_multipliers_give_a_bound(case, horizon, halvings, i
                     relaxation,
                     Graph.of(legs, ascent.core.cuts),
                     multipliers,
-                    0 * ascent.temperature,
                     1,
                 )
             )
@@ -172,7 +171,7 @@ def test_the_quick_tests_skip_no_leg_that_gains(case, halvings, interpolate, see
     multipliers = Multipliers(relaxation.highest_prize * 0.7, random.exponential(1.0, len(ramps)))
     prices, nothing = relaxation.prices(graph, multipliers), 0 * relaxation.leg_cost
     result_of(relaxation.label_every_state(graph, prices, nothing))
-    gains = result_of(find_gains(relaxation, graph, multipliers, prices, nothing, 1))
+    gains = result_of(find_gains(relaxation, graph, multipliers, prices, 1))
 
     def label(vertex, time, tail):
         state = clock.first_state[time >> BASE_BITS] + vertex
