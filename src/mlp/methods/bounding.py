@@ -3,7 +3,8 @@
 Those of `Role.TIGHT_BOUND` go on up to a proof, and can be paused at any time, but they stall on
 uneven weights and on large inputs. One of `Role.PLANNED_BOUND` ends within a few per cent on almost
 any input, but must know its budget beforehand. So the first kind is tried for as long as it makes
-progress, the second takes over, and the first has whatever time is left.
+progress, the second takes over, and the first has whatever time is left. The second ignores time
+windows, so there the first goes first.
 """
 
 import math
@@ -11,6 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from mlp.core.features import TW_EARLY, TW_LATE
 from mlp.core.problem import Problem
 from mlp.core.tasks import Best, Steps, Task, limited
 from mlp.methods.catalogue import candidates
@@ -27,6 +29,9 @@ _TRIAL_SHARE = 0.4  # Of the budget, the most that a trial takes unless it is cl
 _CLOSE_GAP = 0.02  # A planned bound does little better than this,
 _CLOSE_GAP_WITH_DAMAGE = 0.005  # or than this where repairs take much of the time.
 _GOOD_PROGRESS = 0.8  # A trial goes on if doubling its work leaves this share of the gap.
+# With this many times its least work, the Lagrangian bound leaves about this much more of a gap
+# than a planned bound that has converged.
+_AMPLE, _RIVAL_GAP = 3, 0.05
 _PLANNED_WORK = 2.0  # Without a time limit, both kinds together get this many times the job's work.
 _LEAST_WORK_WITH_DAMAGE = 0.6  # Of the planned bound, since several crews have no other tight one.
 # A planned bound takes its scales from the routes, so its lane first helps to improve them, with
@@ -48,7 +53,8 @@ def tight_bounds(job: Job, best: Best) -> Task:
                 )
                 yield from limited(searching(run, MAX_SEARCHES, best), most)
             least = 0.0 if run.problem.outage is None else _LEAST_WORK_WITH_DAMAGE
-            planned = replace(job, work=max(_PLANNED_WORK * job.work - spent, least))
+            work = max(_PLANNED_WORK * job.work - spent, least)
+            planned = replace(job, work=work, rival_gap=1.0 if spent else _rival_gap(job))
             if (yield from _counted(_in_turn(Role.PLANNED_BOUND, planned, best))) and not run.timed:
                 return
     yield from towards_proof
@@ -57,7 +63,8 @@ def tight_bounds(job: Job, best: Best) -> Task:
 def _trial(task: Task, job: Job, best: Best) -> Steps[float]:
     """Advance the task in stages of doubling work while they pay; return the work that it did."""
     problem = job.run.problem
-    if _has_equal_weights(problem) and problem.stop_count <= _MAX_TRIED_EQUAL_STOPS:
+    is_small = _has_equal_weights(problem) and problem.stop_count <= _MAX_TRIED_EQUAL_STOPS
+    if is_small or (problem.features & {TW_EARLY, TW_LATE} and problem.outage is None):
         return (yield from _counted(task))
     spent, gap, most_work = 0.0, math.inf, _TRIAL_SHARE * _budget(job)
     while problem.stop_count <= _MAX_TRIED_STOPS and not best.solved:
@@ -69,6 +76,14 @@ def _trial(task: Task, job: Job, best: Best) -> Steps[float]:
             break
         spent += stage
     return spent
+
+
+def _rival_gap(job: Job) -> float:
+    """With equal weights and ample time, the Lagrangian bound beats a hurried planned one."""
+    if not _has_equal_weights(job.run.problem):
+        return 1.0
+    works = [bound.plan(job).work for bound in candidates(Role.TIGHT_BOUND, job.run)]
+    return _RIVAL_GAP if _AMPLE * min(works, default=math.inf) <= _budget(job) else 1.0
 
 
 def _counted(task: Task) -> Steps[float]:

@@ -36,6 +36,7 @@ class Job:
     run: Run
     work: float = math.inf  # What it may spend.
     stream: int = 0  # Tells apart the searches of one run.
+    rival_gap: float = 1.0  # What other bounds are expected to leave, if they get the time instead.
     prove: bool = False  # Aim at a proof, and not at the best bound soonest.
     initial: Routes | None = None  # The user's routes, which may leave stops out.
 

@@ -52,14 +52,18 @@ def choose_resolution(guide: Guide, work: float, fineness: float = 1.0) -> Resol
     bases = [base for base in longest * _BASES if horizon / base < _MOST_TICKS]
     most_states = max(_MOST_STATES, _MOST_STATES_PER_STOP * len(guide.leg))
 
-    def expected_loss(resolution: Resolution) -> tuple[float, float]:
-        merged = (guide.leg < resolution.unit * 2**BASE_BITS) & (guide.previous >= 0)
-        merging = (guide.leg * guide.waiting)[merged].sum() / guide.cost
-        rounds = min(work / resolution.round_work, MOST_ROUNDS)
-        excess = max(resolution.states - most_states, 0.0)
-        return excess, _MERGING_LOSS * merging + _ascent_loss(guide, max(rounds, 1e-9))
+    def rank(resolution: Resolution) -> tuple[float, float]:
+        return max(resolution.states - most_states, 0.0), expected_gap(guide, resolution, work)
 
-    return min((_with_base(guide, base, longest, horizon) for base in bases), key=expected_loss)
+    return min((_with_base(guide, base, longest, horizon) for base in bases), key=rank)
+
+
+def expected_gap(guide: Guide, resolution: Resolution, work: float) -> float:
+    """Estimate the gap that haste and merging add to that of the relaxation itself."""
+    merged = (guide.leg < resolution.unit * 2**BASE_BITS) & (guide.previous >= 0)
+    merging = float((guide.leg * guide.waiting)[merged].sum()) / guide.cost
+    rounds = min(work / resolution.round_work, MOST_ROUNDS)
+    return _MERGING_LOSS * merging + _ascent_loss(guide, max(rounds, 1e-9))
 
 
 def _ascent_loss(guide: Guide, rounds: float) -> float:

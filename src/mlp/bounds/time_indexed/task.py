@@ -18,6 +18,7 @@ from mlp.bounds.time_indexed.resolution import (
     LEAST_ROUNDS,
     MOST_ROUNDS,
     choose_resolution,
+    expected_gap,
     round_work,
 )
 from mlp.core.problem import Problem
@@ -50,6 +51,7 @@ class Budget:
 
     left_after: Callable[[float], float]  # From the work done so far.
     threads: int = 1
+    rival_gap: float = 1.0  # What another bound is expected to leave, given the same budget.
     work_done: float = 0.0
     work_wanted: float = 0.0  # With which the task would have got nearly all of its bound.
 
@@ -87,10 +89,14 @@ def _usable_guide(problem: Problem, best: Best) -> Guide | None:
 def _raise_bound(problem: Problem, best: Best, budget: Budget, costs: Costs) -> Steps[None]:
     if not (guide := _usable_guide(problem, best)):
         return
-    resolution = choose_resolution(guide, budget.left - table_work(problem), costs.fineness)
+    work = budget.left - table_work(problem)
+    resolution = choose_resolution(guide, work, costs.fineness)
     budget.work_wanted = (
         _ENOUGH_ROUNDS * choose_resolution(guide, math.inf, costs.fineness).round_work
     )
+    gap = min(1 - best.lower_bound / best.objective, budget.rival_gap)
+    if expected_gap(guide, resolution, work) > gap and work < budget.work_wanted:
+        return  # Too hurried to beat the bound in hand, so the time is left to others.
     vertices = yield from merge_stops(problem, resolution.unit, 1 << BASE_BITS, resolution.horizon)
     relaxation = Relaxation(problem, guide, vertices, resolution, costs)
     yield relaxation.setup_work

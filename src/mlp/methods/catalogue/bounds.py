@@ -148,10 +148,12 @@ def plan_time_indexed(
 
     def task(best: Best) -> Task:
         threads = max(1, run.threads - run.search_threads)
-        budget = Budget(lambda done: min(job.work - done, run.clock.remaining), threads)
+        budget = Budget(
+            lambda done: min(job.work - done, run.clock.remaining), threads, job.rival_gap
+        )
         yield from time_indexed_task(problem, best, budget, costs)
         if budget.work_wanted > 2 * budget.work_done:
-            limit = math.ceil(budget.work_wanted)
+            limit = math.ceil(run.clock.elapsed + 1.5 * budget.work_wanted)
             run.gap_advice = f"the bound was hurried; a time limit of {limit:,} s would tighten it"
         else:
             ignored = describe(run.problem.features - problem.features - {DAMAGE})
