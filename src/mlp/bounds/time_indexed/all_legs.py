@@ -241,24 +241,25 @@ def _try_span(
     head: int,
     span: int,
 ) -> int:
-    """Try a leg at each state of a span; return how many those are."""
-    tried = 1
+    """Try a leg at each state of a span; return how many those are.
+
+    Only a greater gain is then of interest, so the span's ceiling falls.
+    """
+    tried, ceiling = 1, -math.inf
     for time in _times(clock, test, tail, span << test.span_bits, (span + 1) << test.span_bits):
-        tried += 1
         arrival = (time + test.length[tail, head]) & clock.kept_bits[head]
-        tick = unsigned(time >> BASE_BITS)
-        if arrival >= clock.horizon or row.blocks[head] >> clock.block[tick] & 1:
-            continue
-        knot, share = between_knots(clock, arrival)
-        before, after, late = states_around(clock, head, arrival)
-        value = onward_value(labels, tail, before, after, late) - at_knots(
-            row.reward, 0, knot, share
-        )
-        state = state_at(clock, tail, time)
-        if labels.via[state] == head:  # Only the best label may go on to this head.
-            value += labels.value[state, SECOND] - labels.value[state, BEST]
-        if row.to_beat[tick] - value > gains.gain[state]:
-            gains.head[state], gains.gain[state] = head, row.to_beat[tick] - value
+        tick, state = unsigned(time >> BASE_BITS), state_at(clock, tail, time)
+        if arrival < clock.horizon and not row.blocks[head] >> clock.block[tick] & 1:
+            knot, share = between_knots(clock, arrival)
+            before, after, late = states_around(clock, head, arrival)
+            value = onward_value(labels, tail, before, after, late)
+            value -= at_knots(row.reward, 0, knot, share)
+            if labels.via[state] == head:  # Only the best label may go on to this head.
+                value += labels.value[state, SECOND] - labels.value[state, BEST]
+            if row.to_beat[tick] - value > gains.gain[state]:
+                gains.head[state], gains.gain[state] = head, row.to_beat[tick] - value
+        tried, ceiling = tried + 1, max(ceiling, row.to_beat[tick] - gains.gain[state])
+    row.ceiling[span] = np.float32(ceiling)
     return tried
 
 
@@ -269,15 +270,17 @@ def _try_leg(
     """Try a leg in the spans that pass both quick tests; return the work, in trials."""
     length = test.length[tail, head]
     floor = test.floor[head, length >> test.span_bits :]
-    hopeful = 0
+    first, last = np.int32(_MOST_SPANS + 1), np.int32(-1)  # Of the spans that pass the first test.
     for span in range(len(floor)):
-        hopeful += floor[span] <= row.ceiling[span]
+        passes = floor[span] <= row.ceiling[span]
+        first = min(first, np.int32(span if passes else _MOST_SPANS + 1))
+        last = max(last, np.int32(span if passes else -1))
     trials = 1 + len(floor) // _SPANS_PER_TRIAL
-    if not hopeful:
+    if last < 0:
         return trials
-    trials += _find_reward(test, row, head) // 2 + len(floor) // 4
+    trials += _find_reward(test, row, head) // 2 + int(last - first) // 8
     least_label = test.least_label[head, length >> test.span_bits :]
-    for span in range(len(floor)):
+    for span in range(first, last + 1):
         soonest = ((span << test.span_bits) + length) & -clock.tick[head]  # A state's time.
         if floor[span] <= row.ceiling[span] and soonest < clock.horizon:
             knot, share = between_knots(clock, soonest)  # The reward falls with time.

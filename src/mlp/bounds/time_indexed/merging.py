@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from _minlatency.arrays import Floats, Ints, Ints32, as_ints
+from _minlatency.arrays import Floats, Ints, Ints32, as_floats, as_ints
 from _minlatency.jit import borrowing_kernel
 from mlp.core.problem import NOWHERE, Problem
 from mlp.core.tasks import Steps
@@ -104,7 +104,11 @@ def _rounded_legs(
 def _distances(problem: Problem, sources: Ints, targets: Ints) -> Floats:
     if problem.has_matrix:
         return problem.matrix[np.ix_(sources, targets)]
-    return problem.network.table(problem.node[sources], problem.node[targets])
+    if problem.network.edges_per_leg:
+        return problem.network.table(problem.node[sources], problem.node[targets])
+    # One call, since each would wait for a search in another thread to let go of the GIL.
+    legs = problem.legs(np.repeat(sources, len(targets)), np.tile(targets, len(sources)))
+    return as_floats(legs).reshape(len(sources), -1)
 
 
 @borrowing_kernel

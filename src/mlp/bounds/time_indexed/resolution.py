@@ -18,13 +18,15 @@ LEAST_ROUNDS, MOST_ROUNDS = 8, 120
 _HORIZON_LOSS = 0.004  # The share of the best routes' cost that may lie beyond the horizon,
 _HORIZON_SLACK = 1.2  # before it is made this much later.
 _LONGEST_TICK = 1.0  # In mean legs.
-_BASES = 2.0 ** np.arange(0, -7, -0.25)  # Those tried, as shares of the longest tick.
+# The bases tried, as shares of the longest tick. Shorter legs would make cycles so cheap that the
+# ascent loses more than merging does.
+_BASES = 2.0 ** np.arange(0, -4.5, -0.25)
 _MOST_TICKS = 2**16
 _MOST_STATES = 3_000_000
 _MOST_STATES_PER_STOP = 600  # If that is more.
 _ROUND_WORK = 0.015
 _ROUND_WORK_PER_STATE = 1.3e-6
-_ROUND_WORK_PER_LEG = 15e-9
+_ROUND_WORK_PER_LEG = 30e-9
 _MERGING_LOSS = 1.5  # Merging loses about this many times what the merged legs cost the routes.
 
 
@@ -69,10 +71,12 @@ def expected_gap(guide: Guide, resolution: Resolution, work: float) -> float:
 def _ascent_loss(guide: Guide, rounds: float) -> float:
     """Estimate the share of the objective that the ascent leaves, by a fit to measurements.
 
-    One part is due to the last temperature. The other is due to haste, and grows with the routes.
+    One part is due to the last temperature. The other is due to haste, and grows with the
+    length of the routes and with the number of stops.
     """
     stops_per_route = len(guide.leg) / np.count_nonzero(guide.previous < 0)
-    return float(0.3 / rounds + math.sqrt(stops_per_route) / rounds**2)
+    haste = math.sqrt(stops_per_route) * max(1.0, len(guide.leg) / 300) ** (1 / 3)
+    return float(0.3 / rounds + haste / rounds**2)
 
 
 def round_work(states: float, vertices: int) -> float:

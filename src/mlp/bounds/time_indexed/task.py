@@ -41,6 +41,8 @@ _LONG_ASCENT = 50  # Rounds.
 _MOST_PASSES = 8  # Over all legs, for one certificate.
 _PASSES_RESERVED = 4
 _PASS_COST = 1.2  # A pass is taken to cost this many renewals of the graphs.
+_PASS_COST_PER_VERTEX = 2e-4  # And this many more.
+_WIDENING_PAUSE = 2.0  # Times its own cost.
 _LATER_PACE = 0.7  # The core shrinks, so the later rounds cost this share of the first ones.
 _NEGLIGIBLE_LOSS = 3e-4  # As a share of the objective.
 
@@ -110,7 +112,8 @@ class _Annealing:
 
     def __init__(self, ascent: Ascent, best: Best, budget: Budget) -> None:
         self._ascent, self._best, self._budget = ascent, best, budget
-        self._renewal_cost = 0.0
+        self._renewal_cost = self._widening_cost = 0.0
+        self._widened_at = budget.left
 
     def run(self) -> Steps[None]:
         ascent, budget = self._ascent, self._budget
@@ -122,10 +125,7 @@ class _Annealing:
             yield from ascent.separate()
             yield from ascent.revise_costs(progress)
             if rounds % _ROUNDS_PER_RENEWAL == 0:
-                before = budget.left
-                yield from ascent.widen()
-                yield from ascent.renew_core()
-                self._renewal_cost = before - budget.left
+                yield from self._renew_graphs()
             rounds += 1
             rounds_left = self._rounds_left(rounds, began, progress)
             progress += (1 - progress) / max(rounds_left, 1.0)
@@ -139,6 +139,17 @@ class _Annealing:
         yield from ascent.climb(_STEPS_PER_ROUND)
         yield from self._certify(_MOST_PASSES)
 
+    def _renew_graphs(self) -> Steps[None]:
+        """Choose the core anew, and widen the graph unless that would take most of the time."""
+        before = self._budget.left
+        widens = not self._widened_at - before < _WIDENING_PAUSE * self._widening_cost
+        if widens:
+            yield from self._ascent.widen()
+            self._widened_at, self._widening_cost = self._budget.left, before - self._budget.left
+        yield from self._ascent.renew_core()
+        if widens:
+            self._renewal_cost = before - self._budget.left
+
     def _rounds_left(self, rounds: int, began: float, progress: float) -> float:
         """Return how many more rounds there is time for, at the pace so far."""
         left = self._budget.left
@@ -146,7 +157,8 @@ class _Annealing:
             return MOST_ROUNDS - rounds
         pace = max(began - left, 1e-9) / rounds
         pace *= _LATER_PACE + (1 - _LATER_PACE) * progress / 2
-        reserve = pace + _PASSES_RESERVED * _PASS_COST * self._renewal_cost
+        renewals = _PASS_COST + _PASS_COST_PER_VERTEX * self._ascent.relaxation.vertices.stop_count
+        reserve = pace + _PASSES_RESERVED * renewals * self._renewal_cost
         return min((left - reserve) / pace, MOST_ROUNDS - rounds)
 
     def _certify(self, passes: int) -> Steps[None]:
