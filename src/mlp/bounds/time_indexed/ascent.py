@@ -15,12 +15,13 @@ from mlp.bounds.time_indexed.lbfgs import PAIRS, Curvature, dot
 from mlp.bounds.time_indexed.relaxation import Graph, Multipliers, Relaxation
 from mlp.bounds.time_indexed.resolution import BASE_BITS
 from mlp.bounds.time_indexed.separation import starved_sets, unknown_sets, with_violated_cuts
-from mlp.bounds.time_indexed.sweeps import Flows
+from mlp.bounds.time_indexed.sweeps import BEST, SECOND, Flows
 from mlp.bounds.time_indexed.ticks import KNOTS
 from mlp.core.tasks import Steps
 from mlp.core.threads import side_by_side
 
 _FIRST_PRIZE_DISCOUNT = 1.0  # In temperatures. High prizes make short cycles pay, so err low.
+_SHORT_LEGS = 4  # Out of a vertex, whose mean is what circling there takes.
 _ACCEPTED_LOSS = 0.3  # In mean temperatures: the second label makes the function jump a little.
 _SUFFICIENT_GAIN = 1e-4
 _BACKTRACKS = 6
@@ -41,6 +42,27 @@ class _Point(NamedTuple):
     flows: Flows
 
 
+def _first_prizes(relaxation: Relaxation, guide: Guide) -> Floats:
+    """Guess each prize as what the vertex adds to the best routes: its own cost, and others' delay.
+
+    The delay counts as at most that of a short leg. Otherwise a stop at the end of a long leg, or a
+    merged one, would pay for circling among its neighbours.
+    """
+    vertices, problem = relaxation.vertices, relaxation.problem
+    finish = guide.time + problem.service[problem.stops] / 2
+    costs = relaxation.costs
+    own = [costs.of_visit(site, finish[site - 1 : site])[0] for site in problem.stops.tolist()]
+    waiting = np.bincount(vertices.of_stop, guide.waiting) / np.bincount(vertices.of_stop)
+    near = vertices.leg[: vertices.stop_count]
+    count = min(_SHORT_LEGS, vertices.stop_count)
+    parts = np.array_split(near, 1 + len(near) // sparsity.ROWS_AT_ONCE)
+    short = [np.partition(rows, count - 1)[:, :count].mean(axis=1) for rows in parts]
+    circling = waiting * np.concatenate(short) * relaxation.resolution.unit
+    delay = np.minimum(np.bincount(vertices.of_stop, guide.delay_cost), circling)
+    prizes: Floats = (np.bincount(vertices.of_stop, own) + delay) / relaxation.cost_unit
+    return prizes
+
+
 class Ascent:
     """The multipliers, the cuts and the two graphs, as they develop."""
 
@@ -48,6 +70,7 @@ class Ascent:
         self.relaxation, self.threads = relaxation, threads
         self.warmth = warmth  # θ: the temperature, as a share of what a leg costs.
         self._routes = sparsity.route_legs(relaxation, guide)
+        self._route_states = sparsity.route_states(relaxation, guide)
         self._near = sparsity.near_legs(relaxation.vertices) | self._routes
         self.wide = self._near
         self.core: Graph
@@ -57,19 +80,13 @@ class Ascent:
         self._rounds = 0
         self._point: _Point
 
-        vertices, problem = relaxation.vertices, relaxation.problem
         ticks = guide.time / relaxation.resolution.unit / (1 << BASE_BITS)
-        self._prize_scale = np.zeros(vertices.stop_count)
-        self._prize_scale[vertices.of_stop] = relaxation.leg_cost[
-            np.minimum(ticks, len(relaxation.leg_cost) - 1).astype(np.int64)
-        ]
-        finish = guide.time + problem.service[problem.stops] / 2
-        own = [
-            relaxation.costs.of_visit(site, finish[site - 1 : site])[0]
-            for site in problem.stops.tolist()
-        ]
-        prize = np.bincount(vertices.of_stop, own + guide.delay_cost) / relaxation.cost_unit
-        prize -= _FIRST_PRIZE_DISCOUNT * warmth * self._prize_scale
+        ticks = np.minimum(ticks, len(relaxation.leg_cost) - 1).astype(np.int64)
+        self._prize_scale = np.zeros(relaxation.vertices.stop_count)
+        self._prize_scale[relaxation.vertices.of_stop] = relaxation.leg_cost[ticks]
+        prize = (
+            _first_prizes(relaxation, guide) - _FIRST_PRIZE_DISCOUNT * warmth * self._prize_scale
+        )
         self._multipliers = np.minimum(prize, relaxation.highest_prize)
 
     @property
@@ -179,8 +196,12 @@ class Ascent:
         wide = Graph.of(self.wide, cuts)
         prices = relaxation.prices(wide, self.multipliers)
         yield from relaxation.label_every_state(wide, prices, temperature)
+        # Flow may keep to a few regions, so the best routes keep rivals for every stop in the core.
+        sources = self._route_states | (
+            flows.state[:, BEST] + flows.state[:, SECOND] >= sparsity.USED_FLOW
+        )
         stay, join = yield from sparsity.promising_legs(
-            relaxation, self.wide, prices, temperature, flows
+            relaxation, self.wide, prices, temperature, sources
         )
         self._use_core(
             Graph.of(join | sparsity.used_legs(self.core.legs, flows) | self._routes, cuts)

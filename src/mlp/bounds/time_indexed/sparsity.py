@@ -31,8 +31,8 @@ from mlp.core.tasks import Steps
 _NEIGHBOURS = 8
 _FIRST_STOPS = 100  # The nearest, to which each departure has legs at first.
 _ROUTE_BLOCKS = 4  # On each side of the block in which a route takes a leg.
-_ROWS_AT_ONCE = 500
-_USED_FLOW = 1e-4
+ROWS_AT_ONCE = 500
+USED_FLOW = 1e-4
 # In temperatures: how far behind the second label a leg stays in the wide graph, and the regret
 # that a path may gather in the core, beyond one temperature on each leg.
 _WIDE_REGRET = 3.0
@@ -42,9 +42,9 @@ _CORE_REGRET = 10.0
 def near_legs(vertices: Vertices) -> Legs:
     """Return the shortest legs out of each vertex, at all times."""
     count, tails, heads = vertices.stop_count, [], []
-    for begin in [*range(0, count, _ROWS_AT_ONCE), count]:
+    for begin in [*range(0, count, ROWS_AT_ONCE), count]:
         rows = np.arange(
-            begin, min(begin + _ROWS_AT_ONCE, count) if begin < count else len(vertices.leg)
+            begin, min(begin + ROWS_AT_ONCE, count) if begin < count else len(vertices.leg)
         )
         wanted = min(_NEIGHBOURS if begin < count else _FIRST_STOPS, count)
         heads.append(np.argpartition(vertices.leg[rows], wanted - 1)[:, :wanted].ravel())
@@ -71,27 +71,37 @@ def route_legs(relaxation: Relaxation, guide: Guide) -> Legs:
 
 def used_legs(core: Legs, flows: Flows) -> Legs:
     """Return the arcs that have carried flow."""
-    return core.only(flows.arc_peak >= _USED_FLOW)
+    return core.only(flows.arc_peak >= USED_FLOW)
 
 
 class _Marks(NamedTuple):
     """Which arcs of the wide graph are worth keeping."""
 
-    regret: Floats  # For each state, the least on a way from one with flow, in temperatures.
+    regret: Floats  # For each state, the least on a way from a source, in temperatures.
     in_wide: Bools
     in_core: Bools
 
 
-def promising_legs(
-    relaxation: Relaxation, wide: Legs, prices: Prices, temperature: Floats, flows: Flows
-) -> Steps[tuple[Legs, Legs]]:
-    """Return the legs that stay in the wide graph, just swept, and those that join the core."""
-    in_wide, in_core = np.zeros((2, len(wide.arcs.leg)), bool)
-    marks = _Marks(
-        np.where(flows.state[:, BEST] + flows.state[:, SECOND] >= _USED_FLOW, 0.0, np.inf),
-        in_wide,
-        in_core,
+def route_states(relaxation: Relaxation, guide: Guide) -> Bools:
+    """Tell which states lie within a block of the time at which the best routes are there."""
+    clock, states = relaxation.clock, relaxation.states
+    time = np.zeros(len(clock.tick))
+    time[relaxation.vertices.of_stop] = np.minimum(
+        guide.time / relaxation.resolution.unit, clock.horizon
     )
+    near: Bools = np.abs(states.time - time[states.vertex]) <= clock.horizon / BLOCKS
+    return near
+
+
+def promising_legs(
+    relaxation: Relaxation, wide: Legs, prices: Prices, temperature: Floats, sources: Bools
+) -> Steps[tuple[Legs, Legs]]:
+    """Return the legs that stay in the wide graph, just swept, and those that join the core.
+
+    The core has what paths from the states `sources` reach with little regret.
+    """
+    in_wide, in_core = np.zeros((2, len(wide.arcs.leg)), bool)
+    marks = _Marks(np.where(sources, 0.0, np.inf), in_wide, in_core)
     for layer in unroll(relaxation.clock, wide, relaxation.reachable):
         _mark(relaxation.clock, layer, prices, relaxation.labels, temperature, marks)
         yield 2 * layer_work(layer)
