@@ -15,7 +15,7 @@ import numpy.typing as npt
 from _minlatency.arrays import Bools, Floats, Ints, Ints32
 from _minlatency.jit import borrowing_kernel, inlined, unsigned
 from mlp.bounds.time_indexed.cuts import Lists, add_knots, lists_by, spread_over
-from mlp.bounds.time_indexed.legs import Legs, gather_legs
+from mlp.bounds.time_indexed.legs import Legs, blocks_near, gather_legs
 from mlp.bounds.time_indexed.relaxation import Graph, Multipliers, Relaxation
 from mlp.bounds.time_indexed.resolution import BASE_BITS, BLOCKS
 from mlp.bounds.time_indexed.sweeps import BEST, SECOND, Labels, Prices, onward_value, visit_price
@@ -78,14 +78,14 @@ def find_gains(
     graph: Graph,
     multipliers: Multipliers,
     prices: Prices,
-    slack: Floats,
     threads: int,
 ) -> Steps[Gains]:
     """Test every leg at every state, against the labels of the last sweep.
 
     That includes the graph's own legs, whose moves the sweep took in single precision.
     """
-    return _run(relaxation, prices, _prepare(relaxation, graph, multipliers, slack), threads)
+    no_slack = np.zeros(len(relaxation.leg_cost))
+    return _run(relaxation, prices, _prepare(relaxation, graph, multipliers, no_slack), threads)
 
 
 def sample_gains(
@@ -127,12 +127,15 @@ def _run(relaxation: Relaxation, prices: Prices, test: _Test, threads: int) -> S
     return gains
 
 
-def gaining_legs(relaxation: Relaxation, gains: Gains) -> Legs:
-    """Return the legs of `gains`, each in the block of its state."""
+def gaining_legs(relaxation: Relaxation, gains: Gains, blocks_around: int = 0) -> Legs:
+    """Return the legs of `gains`, each in the block of its state and in those around it."""
     states = np.flatnonzero(gains.head >= 0)
     block = relaxation.clock.block[relaxation.states.time[states] >> BASE_BITS]
     return gather_legs(
-        relaxation.vertices, relaxation.states.vertex[states], gains.head[states], 1 << block
+        relaxation.vertices,
+        relaxation.states.vertex[states],
+        gains.head[states],
+        blocks_near(block, blocks_around),
     )
 
 
@@ -238,24 +241,25 @@ def _try_span(
     head: int,
     span: int,
 ) -> int:
-    """Try a leg at each state of a span; return how many those are."""
-    tried = 1
+    """Try a leg at each state of a span; return how many those are.
+
+    Only a greater gain is then of interest, so the span's ceiling falls.
+    """
+    tried, ceiling = 1, -math.inf
     for time in _times(clock, test, tail, span << test.span_bits, (span + 1) << test.span_bits):
-        tried += 1
         arrival = (time + test.length[tail, head]) & clock.kept_bits[head]
-        tick = unsigned(time >> BASE_BITS)
-        if arrival >= clock.horizon or row.blocks[head] >> clock.block[tick] & 1:
-            continue
-        knot, share = between_knots(clock, arrival)
-        before, after, late = states_around(clock, head, arrival)
-        value = onward_value(labels, tail, before, after, late) - at_knots(
-            row.reward, 0, knot, share
-        )
-        state = state_at(clock, tail, time)
-        if labels.via[state] == head:  # Only the best label may go on to this head.
-            value += labels.value[state, SECOND] - labels.value[state, BEST]
-        if row.to_beat[tick] - value > gains.gain[state]:
-            gains.head[state], gains.gain[state] = head, row.to_beat[tick] - value
+        tick, state = unsigned(time >> BASE_BITS), state_at(clock, tail, time)
+        if arrival < clock.horizon and not row.blocks[head] >> clock.block[tick] & 1:
+            knot, share = between_knots(clock, arrival)
+            before, after, late = states_around(clock, head, arrival)
+            value = onward_value(labels, tail, before, after, late)
+            value -= at_knots(row.reward, 0, knot, share)
+            if labels.via[state] == head:  # Only the best label may go on to this head.
+                value += labels.value[state, SECOND] - labels.value[state, BEST]
+            if row.to_beat[tick] - value > gains.gain[state]:
+                gains.head[state], gains.gain[state] = head, row.to_beat[tick] - value
+        tried, ceiling = tried + 1, max(ceiling, row.to_beat[tick] - gains.gain[state])
+    row.ceiling[span] = np.float32(ceiling)
     return tried
 
 
@@ -266,15 +270,17 @@ def _try_leg(
     """Try a leg in the spans that pass both quick tests; return the work, in trials."""
     length = test.length[tail, head]
     floor = test.floor[head, length >> test.span_bits :]
-    hopeful = 0
+    first, last = np.int32(_MOST_SPANS + 1), np.int32(-1)  # Of the spans that pass the first test.
     for span in range(len(floor)):
-        hopeful += floor[span] <= row.ceiling[span]
+        passes = floor[span] <= row.ceiling[span]
+        first = min(first, np.int32(span if passes else _MOST_SPANS + 1))
+        last = max(last, np.int32(span if passes else -1))
     trials = 1 + len(floor) // _SPANS_PER_TRIAL
-    if not hopeful:
+    if last < 0:
         return trials
-    trials += _find_reward(test, row, head) // 2 + len(floor) // 4
+    trials += _find_reward(test, row, head) // 2 + int(last - first) // 8
     least_label = test.least_label[head, length >> test.span_bits :]
-    for span in range(len(floor)):
+    for span in range(first, last + 1):
         soonest = ((span << test.span_bits) + length) & -clock.tick[head]  # A state's time.
         if floor[span] <= row.ceiling[span] and soonest < clock.horizon:
             knot, share = between_knots(clock, soonest)  # The reward falls with time.
