@@ -18,6 +18,8 @@ from mlp.restoration.sidney import outage_of, sidney_blocks, spot_durations
 # Limits on the logarithm of the odds of keeping to passing on, so that a share can always recover.
 _MOST_FIRST_LOG_ODDS, _MOST_LOG_ODDS = 3.0, 7.0
 _FIRST_STEP, _LAST_STEP = 1.0, 0.1  # In the same logarithm.
+# A step moves a share of the whole outage, while the temperature is a share of one spot's part.
+_STEP_PER_TEMPERATURE = 700.0
 _MEMORY = 0.9  # Of the mean square of a spot's slopes, from one round to the next.
 _SMALL_SLOPE = 0.05  # Slopes below this take shorter steps.
 _TRACE = 1e-9  # Of flow or of weight, so that no ratio is 0 / 0.
@@ -40,7 +42,7 @@ class SplitWeights(Costs):
         """Return the cost of the weight that the spot keeps."""
         return float(self._weight[site]) * finish
 
-    def revise(self, visits: Visits, progress: float) -> bool:
+    def revise(self, visits: Visits, progress: float, warmth: float) -> bool:
         """Let a spot keep more if it is repaired later than those to which it passes weight.
 
         Each slope is divided by its root mean square over the last rounds, as in RMSProp.
@@ -54,6 +56,7 @@ class SplitWeights(Costs):
         self._mean_square += (1 - _MEMORY) * (slope**2 - self._mean_square)
         usual = np.sqrt(self._mean_square / (1 - _MEMORY**self._rounds))
         step = _FIRST_STEP * (_LAST_STEP / _FIRST_STEP) ** progress
+        step = min(step, _STEP_PER_TEMPERATURE * warmth / len(spots))
         self._split(self._log_odds + step * slope / (usual + _SMALL_SLOPE))
         return True
 

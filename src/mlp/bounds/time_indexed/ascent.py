@@ -171,7 +171,7 @@ class Ascent:
 
     def revise_costs(self, progress: float) -> Steps[None]:
         """Let the costs adapt to the last flows. The prizes follow, so that little is upset."""
-        change = self.relaxation.revise_costs(self._point.flows, progress)
+        change = self.relaxation.revise_costs(self._point.flows, progress, self.warmth)
         if change is not None:
             prize, of_cut = self.multipliers
             prize = np.minimum(prize + change, self.relaxation.highest_prize)

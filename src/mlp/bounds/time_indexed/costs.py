@@ -20,10 +20,11 @@ class Costs(ABC):
     def of_visit(self, site: int, finish: Floats) -> Floats:
         """Return the cost of ending a service at each time: at least 0, and never falling."""
 
-    def revise(self, visits: "Visits", progress: float) -> bool:
+    def revise(self, visits: "Visits", progress: float, warmth: float) -> bool:
         """Move to other valid costs that should give a better bound; tell whether they changed.
 
-        It is called after each round of the ascent, with its `progress` from 0 to 1.
+        It is called after each round of the ascent, with its `progress` from 0 to 1. A change
+        that is large beside the temperature, `warmth` × the cost of a leg, throws the ascent off.
         """
         return False
 

@@ -113,14 +113,14 @@ class Relaxation:
             total[states] += self.costs.of_visit(site, finish)
         return total / self.cost_unit
 
-    def revise_costs(self, flows: Flows, progress: float) -> Floats | None:
+    def revise_costs(self, flows: Flows, progress: float, warmth: float) -> Floats | None:
         """Let the costs change; if they do, return what that adds to each vertex's mean visit."""
 
         def visits(site: int) -> tuple[Floats, Floats]:
             states, finish = self._states_of(site)
             return finish, flows.state[states].sum(axis=1)
 
-        if not self.costs.revise(visits, progress):
+        if not self.costs.revise(visits, progress, warmth):
             return None
         before, self.visit_cost = self.visit_cost, self._visit_costs()
         flow, vertex = flows.state.sum(axis=1) + _LEAST_WEIGHT, self.states.vertex
