@@ -68,7 +68,7 @@ def test_whatever_the_flows_no_plan_costs_more_under_the_split(seed, ties):
         schedule = pricing.schedule(problem, routes)
         latency = weight[np.concatenate(routes)] @ np.concatenate(schedule.times)
         assert latency <= schedule.latency
-        costs.revise(lambda site: (times, flow[site]), 0.0)
+        costs.revise(lambda site: (times, flow[site]), 0.0, 0.35)
 
 
 def test_the_weight_moves_to_the_spot_that_is_repaired_last():
