@@ -80,8 +80,8 @@ class Ascent:
         self._rounds = 0
         self._point: _Point
 
-        ticks = guide.time / relaxation.resolution.unit / (1 << BASE_BITS)
-        ticks = np.minimum(ticks, len(relaxation.leg_cost) - 1).astype(np.int64)
+        times = guide.time / relaxation.resolution.unit / (1 << BASE_BITS)
+        ticks = np.minimum(times, len(relaxation.leg_cost) - 1).astype(np.int64)
         self._prize_scale = np.zeros(relaxation.vertices.stop_count)
         self._prize_scale[relaxation.vertices.of_stop] = relaxation.leg_cost[ticks]
         prize = (
